@@ -1,0 +1,15 @@
+"""Finds the files that ship with Bibster."""
+
+from pathlib import Path
+
+
+def bundled(name: str) -> Path:
+    """The path of `resources/...` or `ontologies/...`.
+
+    A wheel and a frozen build carry those folders inside the package; a checkout has them beside it.
+    """
+    package = Path(__file__).resolve().parent
+    for root in (package, package.parent):
+        if (root / name).exists():
+            return root / name
+    raise FileNotFoundError(f"This installation of Bibster lacks {name}. Install it again.")

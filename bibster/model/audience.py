@@ -1,0 +1,43 @@
+"""Who may be shown something, and which fields can ever leave the machine."""
+
+from bibster.model.entry import Entry, Record
+
+EVERYONE = "everyone"
+"""Every peer on a directly attached network that the owner has confirmed."""
+
+Audiences = frozenset[str]
+"""All that one asker belongs to."""
+
+SHARED_FIELDS = frozenset({
+    # BibTeX
+    "address", "author", "booktitle", "chapter", "edition", "editor", "howpublished", "institution",
+    "journal", "month", "note", "number", "organization", "pages", "publisher", "school", "series", "title",
+    "type", "volume", "year",
+    # biblatex
+    "bookauthor", "booksubtitle", "booktitleaddon", "date", "eid", "eventdate", "eventtitle", "holder",
+    "issue", "issuetitle", "journalsubtitle", "journaltitle", "language", "location", "mainsubtitle",
+    "maintitle", "origdate", "origtitle", "pagetotal", "part", "pubstate", "shortjournal", "shorttitle",
+    "subtitle", "titleaddon", "translator", "venue", "version", "volumes",
+    # Identifiers
+    "archiveprefix", "articleno", "doi", "eprint", "eprintclass", "eprinttype", "isbn", "issn", "numpages",
+    "pmcid", "pmid", "primaryclass", "url",
+    # Content
+    "abstract", "keywords",
+})  # fmt: skip
+
+
+def person(peer_id: str) -> str:
+    """The audience that is one peer."""
+    return f"peer:{peer_id}"
+
+
+def is_shared_field(name: str, value: str) -> bool:
+    if name == "url":  # Some reference managers keep the path of a local PDF here.
+        return value.lower().startswith(("http://", "https://", "ftp://", "www."))
+    return name in SHARED_FIELDS
+
+
+def shared_record(entry: Entry) -> Record:
+    """As much of the entry as a colleague may see."""
+    fields = {name: tex for name, tex in entry.record.fields.items() if is_shared_field(name, tex)}
+    return Record(entry.key, entry.type, fields, entry.topics)

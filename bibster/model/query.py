@@ -1,0 +1,136 @@
+"""The search language.
+
+Every clause must hold, and a clause holds if any of its terms does: `a b OR c` is a and (b or c).
+Any text is a query. What is half typed is left out or read as plain words.
+"""
+
+import re
+
+from msgspec import Struct
+
+from bibster.model.audience import SHARED_FIELDS
+from bibster.model.text import one_line, words
+from bibster.model.topics import acm
+
+MAX_TERMS = 64
+"""Enough for a pasted reference, and a bound on what a peer can make us evaluate."""
+
+KNOWN_FIELDS = SHARED_FIELDS | {"key", "topic", "collection"}
+_WHOLE_VALUES = ("topic", "collection", "year")
+
+_TOKEN = re.compile(
+    r"""(?P<minus>-)?
+        (?:(?P<known>KNOWN):\s+(?![\w-]+:|-|OR\b)  # "author: codd", with a space
+          |(?P<field>[a-z][\w-]*):(?!//))?
+        (?:["“”](?P<phrase>(?:""|[^"“”])*)["“”]?(?P<star>\*)?|(?P<bare>[^\s"“”]*))
+    """.replace("KNOWN", "|".join(sorted(KNOWN_FIELDS))),
+    re.VERBOSE | re.IGNORECASE,
+)
+_YEARS = re.compile(r"([0-9]{1,4})?(?:(\.{1,3}|-{1,2}|–)([0-9]{1,4})?)?\*?")
+
+
+class Words(Struct, frozen=True):
+    """These words in a row, in one field or (with no field) in any."""
+
+    words: tuple[str, ...]
+    field: str = ""
+    prefix: bool = False
+
+
+class Years(Struct, frozen=True):
+    first: int
+    last: int
+
+
+class Topics(Struct, frozen=True):
+    """Filed under any of these or their subtopics."""
+
+    ids: tuple[str, ...]
+
+
+class InCollection(Struct, frozen=True):
+    name: str
+
+
+Condition = Words | Years | Topics | InCollection
+
+
+class Term(Struct, frozen=True):
+    condition: Condition
+    negated: bool = False
+
+
+class Query(Struct, frozen=True):
+    clauses: tuple[tuple[Term, ...], ...] = ()
+
+    @property
+    def required_topics(self) -> list[tuple[str, ...]]:
+        """Sets of topics such that any match is filed under at least one member of each."""
+        required = []
+        for clause in self.clauses:
+            asked = [t.condition.ids for t in clause if isinstance(t.condition, Topics) and not t.negated]
+            if len(asked) == len(clause):
+                required.append(tuple(topic for ids in asked for topic in ids))
+        return required
+
+    @property
+    def text(self) -> str:
+        """The words that a match is expected to have."""
+        wanted = (term.condition for clause in self.clauses for term in clause if not term.negated)
+        return " ".join(word for each in wanted if isinstance(each, Words) for word in each.words)
+
+
+def parse(text: str) -> Query:
+    clauses: list[list[Term]] = []
+    alternative = False
+    count = 0
+    for token in _TOKEN.finditer(one_line(text)):
+        if token[0] in ("OR", "AND"):
+            alternative = token[0] == "OR" and bool(clauses)
+        elif count < MAX_TERMS and (condition := _condition(token)) is not None:
+            if not alternative:
+                clauses.append([])
+            clauses[-1].append(Term(condition, negated=bool(token["minus"])))
+            alternative = False
+            count += 1
+    return Query(tuple(map(tuple, clauses)))
+
+
+def while_typing(text: str) -> str:
+    """The query in which the word under the cursor may be unfinished."""
+    tokens = [token for token in _TOKEN.finditer(text) if token[0]]
+    if not tokens or not text[-1].isalnum():
+        return text
+    last = tokens[-1]
+    if last["phrase"] is not None:
+        return text + '"*'
+    if last["minus"] or last[0] in ("OR", "AND") or _field(last) in _WHOLE_VALUES:
+        return text
+    return text + "*"
+
+
+def term(field: str, value: str) -> str:
+    """The query text that asks for exactly this value, whatever characters it has."""
+    quoted = re.sub('["“”]', '""', value)
+    return f'{field}:"{quoted}"' if field else f'"{quoted}"'
+
+
+def _field(token: re.Match[str]) -> str:
+    return (token["known"] or token["field"] or "").lower()
+
+
+def _condition(token: re.Match[str]) -> Condition | None:
+    field = _field(token)
+    value = token["bare"] if token["phrase"] is None else token["phrase"].replace('""', '"')
+    if not value.strip():
+        # "author:" is half typed, but "BERT:" is the start of a pasted title.
+        return Words(tuple(words(field))) if field and field not in KNOWN_FIELDS else None
+    if field == "collection":
+        return InCollection(value)
+    if field == "topic":
+        return Topics(tuple(topic.id for topic in acm().find(value)))
+    if field == "year" and (years := _YEARS.fullmatch(value)):
+        first, dots, last = years.groups("")
+        return Years(int(first.ljust(4, "0")), int((last if dots else first).ljust(4, "9")))
+    found = tuple(words(value))[:MAX_TERMS]
+    return Words(found, field, prefix=bool(token["star"]) or value.endswith("*")) if found else None
