@@ -1,0 +1,144 @@
+"""Gives blocks their meaning: expands strings, inherits crossrefs and decodes TeX."""
+
+from collections import ChainMap
+from collections.abc import Callable, Mapping
+
+from msgspec import Struct
+
+from bibster.formats.bibtex.blocks import Broken, Passage, RawEntry, RawString, split
+from bibster.formats.bibtex.names import looks_comma_separated, parse_names
+from bibster.formats.bibtex.tex import decode_field
+from bibster.formats.bibtex.values import expand
+from bibster.model.entry import Entry, Record, Source
+from bibster.model.errors import BibsterError, Problem
+from bibster.model.text import one_line
+
+# What names, files or describes the whole volume, and would be wrong on one paper in it.
+_NOT_INHERITED = frozenset({
+    "title", "subtitle", "titleaddon", "shorttitle", "sorttitle", "indextitle", "indexsorttitle", "crossref",
+    "doi", "ids", "key", "label", "shorthand", "sortkey", "options", "abstract", "annote", "annotation",
+    "file", "groups", "keywords", "entryset",
+})  # fmt: skip
+_PARTS_OF_BOOKS = ("inproceedings", "incollection", "inbook", "conference")
+
+
+class ReadEntry(Struct, frozen=True):
+    line: int
+    source: Source
+    record: Record
+    """With its own fields only: what it inherits may be in another file."""
+
+
+class ReadPassage(Struct, frozen=True):
+    """A block that is not an entry: its kind is "string", "preamble", "comment" or "text"."""
+
+    kind: str
+    text: str
+    name: str = ""
+    meaning: str = ""
+
+
+class Bibliography(Struct):
+    items: list[ReadEntry | ReadPassage] = []
+    problems: list[Problem] = []
+
+    @property
+    def entries(self) -> list[ReadEntry]:
+        return [item for item in self.items if isinstance(item, ReadEntry)]
+
+    @property
+    def strings(self) -> dict[str, str]:
+        return {item.name: item.meaning for item in self.items if isinstance(item, ReadPassage) and item.name}
+
+
+def read(
+    text: str, file: str, strings: Mapping[str, str | None], at_line: Callable[[int], None] = lambda line: None
+) -> Bibliography:
+    """Reads all that can be read. `strings` are those known before; the text's own take precedence."""
+    result = Bibliography()
+    own: dict[str, str | None] = {}
+    known = ChainMap(own, dict(strings))
+    comment = ""
+    for block in split(text):
+        at_line(block.line)
+        if isinstance(block, Passage) and block.kind == "text":
+            comment = f"{comment}\n{block.text}".lstrip()
+            continue
+        if comment and not isinstance(block, RawEntry):
+            result.items.append(ReadPassage("text", comment))
+            comment = ""
+        try:
+            match block:
+                case Broken():
+                    raise BibsterError(block.cause)
+                case Passage():
+                    result.items.append(ReadPassage(block.kind, block.text))
+                case RawString():
+                    own[block.name] = meaning = expand(block.value, known, {})
+                    result.items.append(ReadPassage("string", block.text, block.name, meaning))
+                case RawEntry():
+                    entry, warnings = _read_entry(block, comment, known)
+                    result.items.append(entry)
+                    result.problems += [Problem(file, block.line, each, block.text) for each in warnings]
+                    comment = ""
+        except BibsterError as error:
+            start = one_line(block.text.split(",")[0].split("\n")[0])[:60]
+            message = f"“{start}” cannot be read: {error}."
+            result.problems.append(Problem(file, block.line, message, block.text, skipped=True))
+    if comment:
+        result.items.append(ReadPassage("text", comment))
+    return result
+
+
+def read_one(text: str, strings: Mapping[str, str | None]) -> ReadEntry:
+    """Reads text that must be exactly one entry, or says why it is not."""
+    result = read(text, "", strings)
+    if broken := [problem for problem in result.problems if problem.skipped]:
+        raise BibsterError(broken[0].message)
+    if len(result.entries) != 1:
+        raise BibsterError("The text must hold exactly one entry, such as @article{key, title = {…}}.")
+    if len(result.items) > 1:
+        raise BibsterError("There is text outside the entry. Is there one closing brace too many?")
+    return result.entries[0]
+
+
+def inherit(child: Record, parent: Record) -> Record:
+    inherited = {name: tex for name, tex in parent.fields.items() if name not in _NOT_INHERITED}
+    if "title" in parent.fields and child.type in _PARTS_OF_BOOKS:
+        # In BibTeX an @inbook has the title of its book; in biblatex that becomes its booktitle.
+        inherited.setdefault("booktitle" if "title" in child.fields else "title", parent.fields["title"])
+    elif "title" in parent.fields:
+        inherited["title"] = parent.fields["title"]
+    missing = {name: tex for name, tex in inherited.items() if name not in child.fields}
+    return Record(child.key, child.type, child.fields | missing, child.topics)
+
+
+def decode(record: Record) -> Entry:
+    fields = {name: decode_field(name, tex) for name, tex in record.fields.items()}
+    return Entry(
+        key=one_line(record.key),
+        type=one_line(record.type),
+        fields=fields,
+        tex={name: tex for name, tex in record.fields.items() if tex != fields[name]},
+        authors=parse_names(record.fields.get("author", "")),
+        editors=parse_names(record.fields.get("editor", "")),
+        topics=record.topics,
+    )
+
+
+def _read_entry(block: RawEntry, comment: str, strings: Mapping[str, str | None]) -> tuple[ReadEntry, list[str]]:
+    fields: dict[str, str] = {}
+    used: dict[str, str | None] = {}
+    warnings = []
+    key = one_line(block.key)
+    for field in block.fields:
+        try:
+            tex = " ".join(expand(field.value, strings, used).split())
+        except BibsterError as error:
+            raise BibsterError(f"in its {field.name}, {error}") from error
+        if fields.setdefault(field.name, tex) != tex:
+            warnings.append(f"“{key}” has more than one {field.name}. The first counts, as in BibTeX.")
+    if looks_comma_separated(fields.get("author", "")):
+        warnings.append(f"The authors of “{key}” seem to be separated by commas. Put “and” between them.")
+    source = Source(block.text, comment, used)
+    return ReadEntry(block.line, source, Record(key, block.type or "misc", fields)), warnings

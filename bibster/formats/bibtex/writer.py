@@ -1,0 +1,104 @@
+"""Writes BibTeX. Text that was typed is changed only where it has to be."""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping
+
+from bibster.formats.bibtex.blocks import RawEntry, split
+from bibster.formats.bibtex.reader import ReadPassage
+from bibster.formats.bibtex.values import MONTHS, braced, expand
+from bibster.model.entry import Entry, Record, Source
+from bibster.model.errors import BibsterError
+from bibster.model.text import words
+
+_HEAD = re.compile(r"(@\s*)(\w*)(\s*[{(])([^,]*?)(?=\s*(?:,|[})]\Z))")
+_NOT_IN_KEYS = re.compile(r"[\s\"#%(),={}\\~^$]")
+_MONTH_NAMES = {name: short for short, name in MONTHS.items()}
+_ARTICLES = frozenset({"a", "an", "the", "on", "of", "in", "for", "to", "towards"})
+
+
+def format_record(record: Record) -> str:
+    """An entry that stands alone. Whatever the record holds, the text is one well-formed entry."""
+    kind = re.sub("[^a-z]", "", record.type.lower())
+    if kind in ("", "string", "preamble", "comment"):
+        kind = "misc"
+    fields = "".join(
+        f"  {name} = {_value(name, tex)},\n" for name, tex in record.fields.items() if is_field_name(name)
+    )
+    return f"@{kind}{{{safe_key(record.key)},\n{fields}}}"
+
+
+def is_field_name(name: str) -> bool:
+    return re.fullmatch(r"[a-z][a-z0-9_:.+-]*", name) is not None
+
+
+def safe_key(key: str) -> str:
+    """The key without the characters that `\\cite` cannot take."""
+    return _NOT_IN_KEYS.sub("", key)
+
+
+def suggest_key(entry: Entry) -> str:
+    """ "codd1970relational"."""
+    family = "".join(words(entry.creators[0].family)) if entry.creators else ""
+    word = next((word for word in words(entry.title) if word not in _ARTICLES), "")
+    return re.sub("[^a-z0-9]", "", f"{family}{entry.year or ''}{word}") or "entry"
+
+
+def with_head(text: str, *, key: str | None = None, kind: str | None = None) -> str:
+    """The entry's text with another key or type."""
+    return _HEAD.sub(lambda m: f"{m[1]}{kind or m[2]}{m[3]}{m[4] if key is None else key}", text, count=1)
+
+
+def with_fields(text: str, changes: Mapping[str, str]) -> str:
+    """The entry's text with these fields set to this TeX, or removed where it is empty."""
+    for name, tex in changes.items():
+        text = _with_field(text, name, tex)
+    return text
+
+
+def write(items: Iterable[Source | ReadPassage]) -> Iterator[str]:
+    """The pieces of a file in which every entry means what it meant where it came from.
+
+    BibTeX lets a string be redefined, so one is written again wherever the next entry needs another meaning.
+    """
+    defined: dict[str, str | None] = {}
+    for item in items:
+        if isinstance(item, Source):
+            for name, meaning in item.strings.items():
+                if meaning is not None and defined.get(name) != meaning:
+                    defined[name] = meaning
+                    yield f"@string{{{name} = {braced(meaning)}}}\n\n"
+            yield f"{item.comment}\n{item.text}\n\n" if item.comment else f"{item.text}\n\n"
+        else:
+            if item.name:
+                defined[item.name] = _meaning_here(item.text, defined)
+            yield f"{item.text}\n\n"
+
+
+def _meaning_here(definition: str, defined: Mapping[str, str | None]) -> str | None:
+    """What a definition means after those written so far, which may lack strings that it is built from."""
+    try:
+        return expand(definition[definition.index("=") + 1 : -1].strip(), defined, {})
+    except BibsterError:
+        return None
+
+
+def _value(name: str, tex: str) -> str:
+    return _MONTH_NAMES[tex] if name == "month" and tex in _MONTH_NAMES else braced(tex)
+
+
+def _with_field(text: str, name: str, tex: str) -> str:
+    entry = next(split(text))
+    assert isinstance(entry, RawEntry), "the text of a stored entry was read once already"
+    present = [field for field in entry.fields if field.name == name]
+    if not tex:
+        for field in reversed(present):
+            text = text[: field.start].rstrip() + re.sub(r"\A\s*,", "", text[field.end :])
+        return text
+    if present:
+        field = present[0]
+        return text[: field.end - len(field.value)] + _value(name, tex) + text[field.end :]
+    if not entry.fields:
+        return f"{text[:-1].rstrip().rstrip(',')},\n  {name} = {_value(name, tex)},\n{text[-1]}"
+    last = entry.fields[-1]
+    gap = text[len(text[: last.start].rstrip()) : last.start] or " "
+    return f"{text[: last.end]},{gap}{name} = {_value(name, tex)}{text[last.end :]}"

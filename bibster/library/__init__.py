@@ -1,0 +1,1 @@
+"""Stores entries and finds them again."""

@@ -1,0 +1,1 @@
+"""Finds peers, and asks and answers them."""

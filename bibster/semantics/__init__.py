@@ -1,0 +1,1 @@
+"""Classifies, compares, merges and recommends entries."""
