@@ -1,0 +1,137 @@
+"""The words and phrases that point to topics: the hierarchy's own labels, and a list of terms."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from functools import cache, lru_cache
+
+from bibster.bundled import bundled
+from bibster.model.text import words
+from bibster.model.topics import acm, coarse, lineage
+
+Phrase = tuple[str, ...]
+"""Stems, in order."""
+
+Votes = dict[str, float]
+"""How strongly something points to each topic. A term that settles the matter alone has 1."""
+
+_WEIGHTS = {"term": 1.0, "hint": 0.4, "venue": 1.0}
+# The labels are from 1998 and lean on their place in the tree, so they count for less than a term.
+_LABEL = 0.5
+_WORD = 0.15
+# A word that turns up in more second-level topics than this says nothing about any of them.
+_MOST_AREAS = 5
+
+_FILLER = frozenset((
+    "a", "an", "and", "are", "as", "at", "based", "by", "e", "etc", "for", "from", "g", "general", "how", "i",
+    "in", "into", "is", "it", "miscellaneous", "new", "non", "not", "o", "of", "on", "or", "other", "our", "s",
+    "that", "the", "their", "this", "to", "use", "via", "we", "what", "with",
+))  # fmt: skip
+# These are not the plurals that they seem, or have a singular that means something else.
+_UNSTEMMED = frozenset(("news", "series", "graphics", "ios", "dos", "aids", "means", "windows", "https"))
+_ASIDE = re.compile(r" \(.*?\)")
+_BRITISH = re.compile(r"(?<=...[iy])s(?=(?:e|ed|er|ing|ation)$)|(?<=...o)u(?=r(?:ing|al)?$)")
+
+
+@lru_cache(maxsize=32768)
+def stem(word: str) -> str:
+    """The singular, in American spelling. Cutting more would confuse "processor" with "processing"."""
+    if len(word) < 4 or word in _UNSTEMMED:
+        return word
+    if word.endswith("ies"):
+        word = word[:-3] + "y"
+    elif word.endswith(("sses", "xes", "shes", "rches", "tches", "oaches")):
+        word = word[:-2]
+    elif word[-1] == "s" and not word.endswith(("ss", "sis")):
+        word = word[:-1]
+    if "is" in word or "ys" in word or "our" in word:
+        return _BRITISH.sub(lambda found: "z" if found[0] == "s" else "", word)
+    return word
+
+
+class Cues:
+    def __init__(self, votes: dict[Phrase, Votes]) -> None:
+        self._votes = votes
+        self._longest: dict[str, int] = {}
+        for phrase in votes:
+            self._longest[phrase[0]] = max(len(phrase), self._longest.get(phrase[0], 0))
+
+    def find(self, text: str) -> Iterator[tuple[str, Votes]]:
+        """Each cue in the text's own words. One inside another is passed over: "network" in "neural network"."""
+        said = words(text)
+        stems = tuple(map(stem, said))
+        covered = 0
+        for start, first in enumerate(stems):
+            for end in range(min(start + self._longest.get(first, 0), len(stems)), max(start, covered), -1):
+                if votes := self._votes.get(stems[start:end]):
+                    yield " ".join(said[start:end]), votes
+                    covered = end
+                    break
+
+
+def is_live(topic: str) -> bool:
+    """Whether the topic exists, and ACM has retired neither it nor one above it."""
+    tree = acm()
+    return topic in tree and not any(tree[step].retired for step in lineage(topic))
+
+
+@cache
+def listed() -> list[tuple[str, str, list[str]]]:
+    """The rows of the term list: a topic, a kind, and terms."""
+    lines = bundled("resources/topic-terms.tsv").read_text(encoding="utf-8").splitlines()
+    rows = (line.split("\t") for line in lines if line and not line.startswith("#"))
+    return [(topic, kind, terms.split(", ")) for topic, kind, terms in rows]
+
+
+@cache
+def text_cues() -> Cues:
+    """For titles, keywords, abstracts and searches. A listed term overrules a label with the same words."""
+    labels: defaultdict[Phrase, list[str]] = defaultdict(list)
+    for topic in acm():
+        if is_live(topic.id):
+            labels[_phrase(_ASIDE.sub("", topic.label))].append(topic.id)
+    terms = _listed_votes("term", "hint")
+    uses: defaultdict[str, list[str]] = defaultdict(list)
+    for source in (labels, terms):
+        for phrase, topics in source.items():
+            for word in phrase:
+                uses[word].extend(topics)
+    votes: dict[Phrase, Votes] = {
+        (word,): _shared(topics, _WORD) for word, topics in uses.items() if word not in _FILLER
+    }
+    votes |= {phrase: _shared(topics, _LABEL) for phrase, topics in labels.items() if len(phrase) > 1}
+    return Cues(votes | terms)
+
+
+@cache
+def venue_cues() -> Cues:
+    return Cues(_listed_votes("venue"))
+
+
+def _phrase(text: str) -> Phrase:
+    return tuple(map(stem, words(text)))
+
+
+def _listed_votes(*kinds: str) -> dict[Phrase, Votes]:
+    votes: dict[Phrase, Votes] = {}
+    for topic, kind, terms in listed():
+        if kind in kinds:
+            for term in terms:
+                votes.setdefault(_phrase(term), {})[topic] = _WEIGHTS[kind]
+    return votes
+
+
+def _shared(topics: list[str], weight: float) -> Votes:
+    """Splits the weight among second-level topics. Each share goes to the deepest one that covers the uses."""
+    if len(topics) == 1:
+        return {topics[0]: weight}
+    areas: dict[str, list[str]] = {}
+    for topic in topics:
+        areas.setdefault(coarse(topic), []).append(topic)
+    if len(areas) > _MOST_AREAS:
+        return {}
+    return {_common(within): weight * len(within) / len(topics) for within in areas.values()}
+
+
+def _common(topics: Iterable[str]) -> str:
+    return [steps[0] for steps in zip(*map(lineage, topics), strict=False) if len(set(steps)) == 1][-1]
