@@ -1,0 +1,173 @@
+"""What identifies an entry, freed from the many ways of writing it, and cut to a bounded size."""
+
+import re
+from functools import lru_cache
+
+from msgspec import Struct
+
+from bibster.model.audience import is_shared_field
+from bibster.model.entry import Entry, Person
+from bibster.model.text import fold, words
+from bibster.semantics.similarity import MAX_TEXT
+
+MAX_PEOPLE = 12
+"""Citations cut long lists short, so later names settle nothing."""
+
+SMALL_WORDS = frozenset({
+    "a", "an", "and", "are", "as", "at", "by", "for", "from", "in", "into", "is", "its", "of", "on", "or",
+    "the", "to", "via", "with",
+})  # fmt: skip
+
+_ROMAN = "i ii iii iv v vi vii viii ix x xi xii"
+_CARDINAL = "one two three four five six seven eight nine ten"
+_ORDINAL = "first second third fourth fifth sixth seventh eighth ninth tenth eleventh twelfth"
+_NUMERALS = {
+    word: str(number) for row in (_ROMAN, _CARDINAL, _ORDINAL) for number, word in enumerate(row.split(), 1)
+}
+_DIGITS = re.compile(r"\d+")
+_PART = re.compile(r"\b(?:part|pt|volume|vol|book|chapter|teil) (\d+|[a-e])\b")
+_EDITION = re.compile(r"\b(\d+)(?:st|nd|rd|th)? (?:edition|edn|ed)\b")
+_NOTICE = re.compile(
+    r"^(?:(?:author |publisher )?corrections? to|(?:author|publisher) correction|retraction|addendum"
+    r"|(?:a )?(?:comments? on|reply|response to|rejoinder)|supplement(?:ary materials?)? (?:to|for))\b"
+    r"|\b(?:erratum|errata|corrigendum|corrigenda)\b"
+)
+_PREPRINT = re.compile(r"rxiv|\bcorr\b(?! [a-z]{4})|preprint|\bssrn\b|research square|eprint archive")
+_PREPRINT_DOI = re.compile(r"10\.48550/|10\.2139/ssrn|10\.21203/|10\.1101/[\d.]+(?:v\d+)?$")
+_MEETING = re.compile(
+    r"\b(?:proc|proceedings|conf|conference|workshop|symp|symposium|congress|advances in)\b"
+)
+_FORMS = {
+    "article": "journal", "inproceedings": "conference", "conference": "conference", "book": "book",
+    "proceedings": "book", "phdthesis": "thesis", "mastersthesis": "thesis", "thesis": "thesis",
+    "techreport": "report", "report": "report", "unpublished": "preprint",
+}  # fmt: skip
+_NOBODY = ("anonymous", "anon", "unknown", "others", "")
+
+
+class Marks(Struct, frozen=True):
+    """The traits on which two copies of one work cannot disagree. An empty one is unknown."""
+
+    doi: str
+    edition: str
+    part: str
+    chapter: str
+    notice: bool
+    """Whether it is an erratum or a reply, which borrows the title of another work."""
+    form: str
+    """Which version of a paper it is: "preprint", "conference", "journal", "report", "thesis" or "book"."""
+    venue: tuple[str, ...]
+    pages: tuple[int, ...]
+
+
+class Traits(Struct, frozen=True):
+    title: tuple[str, ...]
+    letters: str
+    """The title without its spaces, which hyphens and line breaks move about."""
+    surnames: tuple[str, ...]
+    names: frozenset[str]
+    """Every word of the creators' names, since sources confuse given names with surnames."""
+    year: int | None
+    volume: str
+    issue: str
+    marks: Marks
+    content: int
+    """A hash of the fields that a colleague could see. It holds within one process only."""
+
+    @property
+    def detail(self) -> int:
+        """FULL, or less for a thin record."""
+        return FULL if self.marks.doi and self.title else 2 * bool(self.surnames) + bool(self.year)
+
+
+FULL = 3
+
+
+def traits_of(entry: Entry) -> Traits:
+    fields = entry.fields
+    title = title_words(entry)
+    spaced = " ".join(title)
+    people = [person for person in entry.creators[:MAX_PEOPLE] if surname(person) not in _NOBODY]
+    doi = entry.doi[:MAX_TEXT]
+    venue = entry.first_of("journal", "journaltitle", "booktitle", "eventtitle", "school", "institution")
+    venue_words = _venue_words(venue[:MAX_TEXT])
+    form = _form(entry, doi, " ".join(venue_words))
+    volume = _number(fields.get("volume", ""))
+    part, edition = _PART.search(spaced), _EDITION.search(spaced)
+    marks = Marks(
+        doi=doi,
+        edition=edition[1] if edition else _label(fields.get("edition", "")),
+        part=part[1] if part else _label(fields.get("part", "")) or (volume if form == "book" else ""),
+        chapter=_label(fields.get("chapter", "")),
+        notice=bool(_NOTICE.search(spaced)),
+        form=form,
+        venue=venue_words,
+        pages=_pages(fields.get("pages", "")),
+    )
+    return Traits(
+        title=title,
+        letters="".join(title),
+        surnames=tuple(map(surname, people)),
+        names=frozenset(words(" ".join(str(person)[:MAX_TEXT] for person in people))),
+        year=entry.year,
+        volume=volume,
+        issue=_number(entry.first_of("number", "issue")),
+        marks=marks,
+        content=hash(frozenset(field for field in fields.items() if is_shared_field(*field))),
+    )
+
+
+def title_words(entry: Entry) -> tuple[str, ...]:
+    """The words of the title and subtitle, with "II" and "two" as 2. Empty only if there is no title."""
+    text = f"{entry.title[:MAX_TEXT]} {entry.fields.get('subtitle', '')[:MAX_TEXT]}"
+    # These signs are all that tells C from C++ and C#.
+    spelled = text.replace("++", " plusplus ").replace("# ", " sharp ").replace("&", " and ")
+    return tuple([_NUMERALS.get(word, word) for word in words(spelled)] or fold(text).split())
+
+
+def surname(person: Person) -> str:
+    """The last word of the family name, which survives any handling of particles and double names."""
+    found = words(person.family[:MAX_TEXT])
+    return found[-1] if found else ""
+
+
+def _form(entry: Entry, doi: str, venue: str) -> str:
+    form = _FORMS.get(entry.type.lower(), "")
+    if _PREPRINT.search(venue) or _PREPRINT_DOI.match(doi):
+        return "preprint"
+    # A published paper often points to its preprint too, so pointers count only when there is no venue.
+    if not venue and form in ("", "journal"):
+        pointers = ("archiveprefix", "eprinttype", "howpublished", "publisher", "note", "url")
+        if any(_PREPRINT.search(entry.fields.get(name, "")[:MAX_TEXT].lower()) for name in pointers):
+            return "preprint"
+    # Search engines export conference papers as @article.
+    return "conference" if form == "journal" and _MEETING.search(venue) else form
+
+
+@lru_cache(maxsize=1024)
+def _venue_words(venue: str) -> tuple[str, ...]:
+    return tuple(word for word in words(venue) if word.isalpha() and word not in SMALL_WORDS)[:24]
+
+
+def _number(text: str) -> str:
+    found = _DIGITS.search(text[:MAX_TEXT])
+    return found[0].lstrip("0") if found else ""
+
+
+def _label(text: str) -> str:
+    """ "2" for "2nd", "Second" and "II"; "2.1" for a section; else the words themselves."""
+    if not text:
+        return ""
+    spaced = " ".join(_NUMERALS.get(word, word) for word in words(text[:MAX_TEXT]))
+    return ".".join(_DIGITS.findall(spaced)) or spaced
+
+
+def _pages(text: str) -> tuple[int, ...]:
+    """The first page, and the last if it is given: "1234-56" ends at 1256."""
+    numbers = _DIGITS.findall(text[:40])
+    if len(numbers) == 4:  # "12:1--12:30" is article 12.
+        return (int(numbers[0]),)
+    if len(numbers) == 2:
+        first, last = numbers
+        return int(first), int(first[: -len(last)] + last)
+    return tuple(map(int, numbers[:1]))
