@@ -6,7 +6,7 @@ evidence for one field outweighs a stray phrase. Within an area, the choice goes
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable
 
 from msgspec import Struct
 
@@ -20,27 +20,33 @@ _CODE_FIELDS = (
 )  # fmt: skip
 # The look-arounds keep out the codec H.264 and the virus lineage B.1.1.7.
 _CODE = re.compile(r"(?<![\w.])[A-K]\.(?:\d\d?|m)(?:\.(?:\d\d?|m))?(?!\w|\.\d)")
+# In the name of a venue these tell its form: "Transactions on" has nothing to do with databases.
+_VENUE_FORM = re.compile(
+    r"\b(?:transactions|journal|communications|review|letters|notes|society|computer science)\b",
+    re.IGNORECASE,
+)
 
 _KEYWORDS = 0.9
-_ABSTRACT = 0.4
+_ABSTRACT = 0.5
 _VENUE = 0.7
 _VENUE_WORDS = 0.3
 # An abstract is shorter than this; the rest of a pasted full text would only cost time.
 _MOST_CHARACTERS = 3000
 
 # The share of its sibling areas' votes that an area gains.
-_KINSHIP = 0.1
+_KINSHIP = 0.25
 # Votes for "none of these", so that a lone weak cue does not score as a certainty.
-_DOUBT = 0.5
-# A subtopic is chosen when it has this many votes, and this share of its parent's.
+_DOUBT = 1.0
+# A subtopic needs this share of its parent's votes, and a descriptor this many votes besides.
 _DEEPER_VOTES = 0.35
 _DEEPER_SHARE = 0.3
+# A lone term or venue reaches this, and a lone hint does not.
 _SURE = 0.3
 # A further topic needs this share of the best one's score.
 _RUNNER_UP = 0.6
 _MOST_TOPICS = 3
 # A lone hint reaches this, and a lone label word does not.
-_SUBJECT = 0.25
+_SUBJECT = 0.2
 
 
 class Suggestion(Struct, frozen=True):
@@ -63,7 +69,7 @@ class _Evidence:
         self._areas: defaultdict[str, list[tuple[str, float, str]]] = defaultdict(list)
         self._votes: defaultdict[str, float] = defaultdict(float)
 
-    def add(self, cues: Iterator[tuple[str, Votes]], weight: float) -> None:
+    def add(self, cues: Iterable[tuple[str, Votes]], weight: float) -> None:
         repeats: dict[int, int] = {}
         for said, votes in cues:
             # Singular and plural share their votes, and each repeat adds less than the last.
@@ -138,18 +144,18 @@ def subject_of(text: str) -> tuple[str, ...]:
 
 def _weigh(entry: Entry) -> _Evidence:
     evidence = _Evidence()
-    for cues, text, weight in (
-        (text_cues(), f"{entry.title} {entry.first_of('subtitle')}", 1),
-        (text_cues(), entry.first_of("keywords", "keyword", "author_keywords"), _KEYWORDS),
-        (text_cues(), entry.first_of("abstract"), _ABSTRACT),
+    for text, weight in (
+        (f"{entry.title} {entry.first_of('subtitle')}", 1),
+        (entry.first_of("keywords", "keyword", "author_keywords"), _KEYWORDS),
+        (entry.first_of("abstract"), _ABSTRACT),
     ):
-        evidence.add(cues.find(text[:_MOST_CHARACTERS]), weight)
+        evidence.add(text_cues().find(text[:_MOST_CHARACTERS]), weight)
     # A school or a publisher is a venue too, but its name says nothing of the subject.
     venue = entry.first_of("journal", "journaltitle", "booktitle", "eventtitle")[:_MOST_CHARACTERS]
     if known := list(venue_cues().find(venue)):
-        evidence.add(iter(known), _VENUE / len(known))
+        evidence.add(known, _VENUE / len(known))
     else:
-        evidence.add(text_cues().find(venue), _VENUE_WORDS)
+        evidence.add(text_cues().find(_VENUE_FORM.sub(" ", venue)), _VENUE_WORDS)
     return evidence
 
 

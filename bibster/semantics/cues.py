@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from functools import cache, lru_cache
 
 from bibster.bundled import bundled
@@ -22,13 +22,17 @@ _WORD = 0.15
 # A word that turns up in more second-level topics than this says nothing about any of them.
 _MOST_AREAS = 5
 
+# Rare among labels, but common in titles of every field.
 _FILLER = frozenset((
-    "a", "an", "and", "are", "as", "at", "based", "by", "e", "etc", "for", "from", "g", "general", "how", "i",
-    "in", "into", "is", "it", "miscellaneous", "new", "non", "not", "o", "of", "on", "or", "other", "our", "s",
-    "that", "the", "their", "this", "to", "use", "via", "we", "what", "with",
+    "about", "against", "all", "and", "approach", "are", "based", "between", "big", "case", "data",
+    "design", "driven", "efficient", "etc", "first", "for", "framework", "free", "from", "general", "high",
+    "how", "into", "large", "level", "low", "method", "miscellaneous", "model", "multi", "new", "non",
+    "not", "open", "other", "our", "over", "problem", "result", "second", "self", "set", "study", "system",
+    "that", "the", "their", "this", "through", "time", "two", "under", "use", "using", "via", "what",
+    "with",
 ))  # fmt: skip
 # These are not the plurals that they seem, or have a singular that means something else.
-_UNSTEMMED = frozenset(("news", "series", "graphics", "ios", "dos", "aids", "means", "windows", "https"))
+_UNSTEMMED = frozenset(("news", "series", "graphics", "semantics", "economics", "aids", "means", "windows"))
 _ASIDE = re.compile(r" \(.*?\)")
 _BRITISH = re.compile(r"(?<=...[iy])s(?=(?:e|ed|er|ing|ation)$)|(?<=...o)u(?=r(?:ing|al)?$)")
 
@@ -44,6 +48,8 @@ def stem(word: str) -> str:
         word = word[:-2]
     elif word[-1] == "s" and not word.endswith(("ss", "sis")):
         word = word[:-1]
+    if word.endswith("elling"):
+        return word[:-4] + "ing"
     if "is" in word or "ys" in word or "our" in word:
         return _BRITISH.sub(lambda found: "z" if found[0] == "s" else "", word)
     return word
@@ -57,7 +63,7 @@ class Cues:
             self._longest[phrase[0]] = max(len(phrase), self._longest.get(phrase[0], 0))
 
     def find(self, text: str) -> Iterator[tuple[str, Votes]]:
-        """Each cue in the text's own words. One inside another is passed over: "network" in "neural network"."""
+        """Each cue as the text words it, but not one inside another, as "network" is in "neural network"."""
         said = words(text)
         stems = tuple(map(stem, said))
         covered = 0
@@ -71,8 +77,13 @@ class Cues:
 
 def is_live(topic: str) -> bool:
     """Whether the topic exists, and ACM has retired neither it nor one above it."""
-    tree = acm()
-    return topic in tree and not any(tree[step].retired for step in lineage(topic))
+    return topic in _live()
+
+
+@cache
+def _live() -> dict[str, str]:
+    retired = {topic.id for topic in acm() if topic.retired}
+    return {topic.id: topic.label for topic in acm() if retired.isdisjoint(lineage(topic.id))}
 
 
 @cache
@@ -87,9 +98,8 @@ def listed() -> list[tuple[str, str, list[str]]]:
 def text_cues() -> Cues:
     """For titles, keywords, abstracts and searches. A listed term overrules a label with the same words."""
     labels: defaultdict[Phrase, list[str]] = defaultdict(list)
-    for topic in acm():
-        if is_live(topic.id):
-            labels[_phrase(_ASIDE.sub("", topic.label))].append(topic.id)
+    for topic, label in _live().items():
+        labels[_phrase(_ASIDE.sub("", label))].append(topic)
     terms = _listed_votes("term", "hint")
     uses: defaultdict[str, list[str]] = defaultdict(list)
     for source in (labels, terms):
@@ -97,7 +107,9 @@ def text_cues() -> Cues:
             for word in phrase:
                 uses[word].extend(topics)
     votes: dict[Phrase, Votes] = {
-        (word,): _shared(topics, _WORD) for word, topics in uses.items() if word not in _FILLER
+        (word,): _shared(topics, _WORD)
+        for word, topics in uses.items()
+        if len(word) > 2 and word not in _FILLER and (word,) not in terms
     }
     votes |= {phrase: _shared(topics, _LABEL) for phrase, topics in labels.items() if len(phrase) > 1}
     return Cues(votes | terms)
@@ -122,7 +134,7 @@ def _listed_votes(*kinds: str) -> dict[Phrase, Votes]:
 
 
 def _shared(topics: list[str], weight: float) -> Votes:
-    """Splits the weight among second-level topics. Each share goes to the deepest one that covers the uses."""
+    """Splits the weight among areas. Each share goes to the deepest topic that covers the uses there."""
     if len(topics) == 1:
         return {topics[0]: weight}
     areas: dict[str, list[str]] = {}
@@ -133,5 +145,6 @@ def _shared(topics: list[str], weight: float) -> Votes:
     return {_common(within): weight * len(within) / len(topics) for within in areas.values()}
 
 
-def _common(topics: Iterable[str]) -> str:
-    return [steps[0] for steps in zip(*map(lineage, topics), strict=False) if len(set(steps)) == 1][-1]
+def _common(topics: list[str]) -> str:
+    shared = set(lineage(topics[0])).intersection(*map(lineage, topics))
+    return max(shared, key=len)
