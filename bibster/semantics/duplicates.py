@@ -19,7 +19,7 @@ from bibster.semantics.traits import FULL, SMALL_WORDS, Marks, Traits, surname, 
 MAX_BLOCK = 100
 """A key that more entries share is a stock phrase, and following it would make grouping quadratic."""
 
-_TITLE_KEY = 28
+_TITLE_KEY = 20
 """Letters from each end of a title: enough to get past openings such as "A comparative study of"."""
 _AUTHOR_KEY = 8
 

@@ -8,6 +8,7 @@ import re
 from collections.abc import Iterator
 
 from rapidfuzz import fuzz
+from rapidfuzz.distance import Levenshtein
 
 from bibster.semantics.traits import SMALL_WORDS, Marks, Traits
 
@@ -16,17 +17,19 @@ from bibster.semantics.traits import SMALL_WORDS, Marks, Traits
 ENOUGH = 5.0
 POINTS = {
     "identical": 20, "same DOI": 15,
-    "same title": 6, "nearly the same title": 5, "same title but for a few words": 2.5,
-    "short title": -2.5, "stock title": -8,
+    "same title": 6, "nearly the same title": 5, "same title but for a subtitle": 3.5,
+    "same title but for a few words": 0.5, "other words in the title": -2,
+    "short title": -2.5, "stock title": -8, "only one is a numbered part": -4,
     "same authors": 3, "authors in common": 2, "few authors in common": -1, "different authors": -7,
-    "same year": 1, "a year apart": -2, "different year": -5,
-    "same venue": 1, "different venue": -2.5,
+    "same year": 1, "a year apart": -3, "different year": -5,
+    "same venue": 1, "different venue": -1.5,
     "same volume": 1, "different volume": -4,
     "same issue": 1, "different issue": -5,
-    "same pages": 3, "different pages": -3,
+    "same pages": 3, "different pages": -4,
 }  # fmt: skip
 
 _SHORT_TITLE = 4
+_MAX_SLIPS = 3
 _STOCK_WORDS = SMALL_WORDS | {
     "abstracts", "acknowledgements", "acknowledgments", "announcements", "author", "authors", "back", "board",
     "book", "chair", "chairs", "column", "comment", "commentary", "committee", "conclusion", "conclusions",
@@ -53,11 +56,15 @@ def conflict(a: Marks, b: Marks) -> bool:
         return False
     if a.notice != b.notice:
         return True
-    if not a.form or not b.form or a.form == b.form:
+    same_pages = len(a.pages) == 2 and a.pages == b.pages and a.pages[0] > 1
+    # Online publication and print can be a year apart. More than that is a reprint or a regular column.
+    if a.year and b.year and abs(a.year - b.year) > 1 and not same_pages:
+        return True
+    forms = {a.form, b.form}
+    if "" in forms or len(forms) == 1 or forms in ({"published", "journal"}, {"published", "conference"}):
         return False
     # People often pick the wrong type, but two versions do not appear in the same place.
-    same_place = (len(a.pages) == 2 and a.pages == b.pages and a.pages[0] > 1) or a.venue == b.venue != ()
-    return "preprint" in (a.form, b.form) or not same_place
+    return "preprint" in forms or not (same_pages or a.venue == b.venue != ())
 
 
 def findings(a: Traits, b: Traits) -> list[str]:
@@ -76,6 +83,8 @@ def findings(a: Traits, b: Traits) -> list[str]:
         found.append("stock title")
     elif len(shorter) < _SHORT_TITLE:
         found.append("short title")
+    if a.letters != b.letters and bool(a.marks.part) != bool(b.marks.part):
+        found.append("only one is a numbered part")
     return ["identical"] * (a.content == b.content) + ["same DOI"] * same_doi + [title, *found]
 
 
@@ -84,22 +93,29 @@ def _title(a: Traits, b: Traits) -> str:
         return ""
     if a.letters == b.letters:
         return "same title"
-    short, long = sorted((a.letters, b.letters), key=len)
-    if short not in long and fuzz.ratio(short, long) < 75:
+    short, long = (a, b) if len(a.letters) < len(b.letters) else (b, a)
+    if short.letters not in long.letters and fuzz.ratio(a.letters, b.letters) < 75:
         return ""
     only_a, only_b = _words_missing(a, b), _words_missing(b, a)
     if only_a and only_b:
-        return "nearly the same title" if _misspelt(only_a, only_b) else ""
+        return "nearly the same title" if _misspelt(only_a, only_b) else "other words in the title"
     extra = only_a or only_b
-    if not extra:
+    if not extra and _telling(a) == _telling(b):
         return "nearly the same title"
     if extra.isdigit() and len(extra) < 3:  # A sequel.
         return ""
+    if any(short.letters in (long.letters[:at], long.letters[at:]) for at in long.breaks):
+        return "same title but for a subtitle"
     return "same title but for a few words"
 
 
-def _words_missing(title: Traits, other: Traits) -> str:
-    return "".join(word for word in title.title if word not in other.title and word not in SMALL_WORDS)
+def _telling(entry: Traits) -> list[str]:
+    return [word for word in entry.title if word not in SMALL_WORDS]
+
+
+def _words_missing(entry: Traits, other: Traits) -> str:
+    present = set(other.title)
+    return "".join(word for word in _telling(entry) if word not in present)
 
 
 def _misspelt(a: str, b: str) -> bool:
@@ -107,14 +123,16 @@ def _misspelt(a: str, b: str) -> bool:
     numbers_a, numbers_b = _NUMBER.findall(a), _NUMBER.findall(b)
     if numbers_a and numbers_b and numbers_a != numbers_b:
         return False
-    return fuzz.ratio(a, b) >= 75 and not any(a == no + b or b == no + a for no in _NEGATIONS)
+    if any(a == no + b or b == no + a for no in _NEGATIONS):
+        return False
+    return fuzz.ratio(a, b) >= 75 and Levenshtein.distance(a, b) <= _MAX_SLIPS
 
 
 def _details(a: Traits, b: Traits) -> Iterator[str]:
     if a.surnames and b.surnames:
         yield _authors(a, b)
-    if a.year and b.year:
-        yield ("same year", "a year apart", "different year")[min(abs(a.year - b.year), 2)]
+    if a.marks.year and b.marks.year:
+        yield ("same year", "a year apart", "different year")[min(abs(a.marks.year - b.marks.year), 2)]
     if a.marks.venue and b.marks.venue:
         yield "same venue" if _same_venue(a.marks.venue, b.marks.venue) else "different venue"
     if a.volume and b.volume:
@@ -123,8 +141,10 @@ def _details(a: Traits, b: Traits) -> Iterator[str]:
         yield "same issue" if a.issue == b.issue else "different issue"
     pages_a, pages_b = a.marks.pages, b.marks.pages
     if pages_a and pages_b:
-        same = pages_a[0] == pages_b[0] or pages_a[-1] == pages_b[-1]
-        yield "same pages" if same else "different pages"
+        if pages_a[0] != pages_b[0] and pages_a[-1] != pages_b[-1]:
+            yield "different pages"
+        elif pages_a[0] > 1 or (a.issue and b.issue):  # In many proceedings every paper begins on page 1.
+            yield "same pages"
 
 
 def _authors(a: Traits, b: Traits) -> str:

@@ -30,6 +30,7 @@ _MAX_TOPICS = 5
 _MAX_WORDS = 20
 _MAX_POSTINGS = 25
 """Entries kept for each author and word. It bounds a fit, and a word in more titles says little anyway."""
+_MAX_NAME = 60
 _MAX_QUOTED = 60
 
 # Words that titles in every field use.
@@ -53,9 +54,7 @@ class _Name(Struct, frozen=True):
     """The first given name, or empty if there is only an initial."""
 
     def could_be(self, other: "_Name") -> bool:
-        return self.key == other.key and (
-            self.given.startswith(other.given) or other.given.startswith(self.given)
-        )
+        return self.key == other.key and (self.given == other.given or not self.given or not other.given)
 
 
 def likeness(entry: Entry, candidate: Entry) -> Fit:
@@ -191,11 +190,13 @@ def _names(entry: Entry) -> set[_Name]:
 
 
 def _name(person: Person) -> _Name | None:
-    family, given = words(person.family[:_MAX_QUOTED]), words(person.given[:_MAX_QUOTED])
+    family = words(person.family[:_MAX_NAME])
     if not family or family == ["anonymous"]:
         return None
-    first = given[0] if given else ""
-    return _Name(f"{' '.join(family)},{first[:1]}", first if len(first) > 1 else "")
+    pieces = words(person.given[:_MAX_NAME].partition(" ")[0])
+    first = "".join(pieces)
+    # "Shu-Tao" is one name, but "J.-P." is still only initials.
+    return _Name(f"{' '.join(family)},{first[:1]}", first if len(first) > len(pieces) else "")
 
 
 def _title_words(entry: Entry) -> dict[str, str]:

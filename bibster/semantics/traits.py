@@ -2,6 +2,7 @@
 
 import re
 from functools import lru_cache
+from itertools import accumulate
 
 from msgspec import Struct
 
@@ -12,6 +13,9 @@ from bibster.semantics.similarity import MAX_TEXT
 
 MAX_PEOPLE = 12
 """Citations cut long lists short, so later names settle nothing."""
+
+FULL = 3
+"""The detail of an entry that has a DOI, or both its authors and its year."""
 
 SMALL_WORDS = frozenset({
     "a", "an", "and", "are", "as", "at", "by", "for", "from", "in", "into", "is", "its", "of", "on", "or",
@@ -25,6 +29,11 @@ _NUMERALS = {
     word: str(number) for row in (_ROMAN, _CARDINAL, _ORDINAL) for number, word in enumerate(row.split(), 1)
 }
 _DIGITS = re.compile(r"\d+")
+_BREAK = re.compile(r"[:.?!] | [-–—] |[(—]")
+# Medical databases append these remarks to the title of the original paper.
+_REMARK = re.compile(
+    r"\[(?:corrected|(?:published )?erratum (?:appears|in)|review\]|\d+ refs).*", re.IGNORECASE
+)
 _PART = re.compile(r"\b(?:part|pt|volume|vol|book|chapter|teil) (\d+|[a-e])\b")
 _EDITION = re.compile(r"\b(\d+)(?:st|nd|rd|th)? (?:edition|edn|ed)\b")
 _NOTICE = re.compile(
@@ -41,6 +50,7 @@ _FORMS = {
     "article": "journal", "inproceedings": "conference", "conference": "conference", "book": "book",
     "proceedings": "book", "phdthesis": "thesis", "mastersthesis": "thesis", "thesis": "thesis",
     "techreport": "report", "report": "report", "unpublished": "preprint",
+    "incollection": "published", "inbook": "published",
 }  # fmt: skip
 _NOBODY = ("anonymous", "anon", "unknown", "others", "")
 
@@ -55,7 +65,11 @@ class Marks(Struct, frozen=True):
     notice: bool
     """Whether it is an erratum or a reply, which borrows the title of another work."""
     form: str
-    """Which version of a paper it is: "preprint", "conference", "journal", "report", "thesis" or "book"."""
+    """Which version of a paper it is: "preprint", "conference", "journal", "report", "thesis" or "book".
+
+    "published" may be either a conference paper or a journal article.
+    """
+    year: int | None
     venue: tuple[str, ...]
     pages: tuple[int, ...]
 
@@ -64,10 +78,11 @@ class Traits(Struct, frozen=True):
     title: tuple[str, ...]
     letters: str
     """The title without its spaces, which hyphens and line breaks move about."""
+    breaks: tuple[int, ...]
+    """Where among the letters a subtitle could begin."""
     surnames: tuple[str, ...]
     names: frozenset[str]
     """Every word of the creators' names, since sources confuse given names with surnames."""
-    year: int | None
     volume: str
     issue: str
     marks: Marks
@@ -77,10 +92,7 @@ class Traits(Struct, frozen=True):
     @property
     def detail(self) -> int:
         """FULL, or less for a thin record."""
-        return FULL if self.marks.doi and self.title else 2 * bool(self.surnames) + bool(self.year)
-
-
-FULL = 3
+        return FULL if self.marks.doi and self.title else 2 * bool(self.surnames) + bool(self.marks.year)
 
 
 def traits_of(entry: Entry) -> Traits:
@@ -101,15 +113,16 @@ def traits_of(entry: Entry) -> Traits:
         chapter=_label(fields.get("chapter", "")),
         notice=bool(_NOTICE.search(spaced)),
         form=form,
+        year=entry.year,
         venue=venue_words,
         pages=_pages(fields.get("pages", "")),
     )
     return Traits(
         title=title,
         letters="".join(title),
+        breaks=tuple(accumulate(sum(map(len, _spelled(piece))) for piece in _BREAK.split(_title(entry)))),
         surnames=tuple(map(surname, people)),
         names=frozenset(words(" ".join(str(person)[:MAX_TEXT] for person in people))),
-        year=entry.year,
         volume=volume,
         issue=_number(entry.first_of("number", "issue")),
         marks=marks,
@@ -119,10 +132,7 @@ def traits_of(entry: Entry) -> Traits:
 
 def title_words(entry: Entry) -> tuple[str, ...]:
     """The words of the title and subtitle, with "II" and "two" as 2. Empty only if there is no title."""
-    text = f"{entry.title[:MAX_TEXT]} {entry.fields.get('subtitle', '')[:MAX_TEXT]}"
-    # These signs are all that tells C from C++ and C#.
-    spelled = text.replace("++", " plusplus ").replace("# ", " sharp ").replace("&", " and ")
-    return tuple([_NUMERALS.get(word, word) for word in words(spelled)] or fold(text).split())
+    return tuple(_spelled(_title(entry)) or fold(entry.title[:MAX_TEXT]).split())
 
 
 def surname(person: Person) -> str:
@@ -131,17 +141,31 @@ def surname(person: Person) -> str:
     return found[-1] if found else ""
 
 
+def _title(entry: Entry) -> str:
+    return f"{_REMARK.sub('', entry.title[:MAX_TEXT])}: {entry.fields.get('subtitle', '')[:MAX_TEXT]}"
+
+
+def _spelled(text: str) -> list[str]:
+    # The first two signs are all that tells C from C++ and C#.
+    text = text.replace("++", " plusplus ").replace("#", " sharp ").replace("&", " and ")
+    return [_NUMERALS.get(word, word) for word in words(text)]
+
+
 def _form(entry: Entry, doi: str, venue: str) -> str:
     form = _FORMS.get(entry.type.lower(), "")
-    if _PREPRINT.search(venue) or _PREPRINT_DOI.match(doi):
+    if _PREPRINT.search(venue) or (not venue and _PREPRINT_DOI.match(doi)):
         return "preprint"
     # A published paper often points to its preprint too, so pointers count only when there is no venue.
     if not venue and form in ("", "journal"):
         pointers = ("archiveprefix", "eprinttype", "howpublished", "publisher", "note", "url")
         if any(_PREPRINT.search(entry.fields.get(name, "")[:MAX_TEXT].lower()) for name in pointers):
             return "preprint"
-    # Search engines export conference papers as @article.
-    return "conference" if form == "journal" and _MEETING.search(venue) else form
+    # Search engines export conference papers as @article, but some journals are called "Proceedings" too.
+    if (form == "journal" and _MEETING.search(venue)) or (
+        not form and entry.first_of("journal", "booktitle")
+    ):
+        return "published"
+    return form
 
 
 @lru_cache(maxsize=1024)
