@@ -1,0 +1,206 @@
+from itertools import permutations
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from bibster.formats.bibtex.reader import decode
+from bibster.model.entry import Entry, Person, Record
+from bibster.semantics.duplicates import MAX_BLOCK, Works, compare, explain, joins, match_keys
+
+TITLE = "Counting Newts in Shallow Ponds"
+PAPER = {"title": TITLE, "author": "Ada Quill and Bo Fern", "year": "2004", "journal": "Pond Ecology Letters"}
+
+
+def paper(type="article", **changes):
+    return decode(Record("key", type, {name: tex for name, tex in (PAPER | changes).items() if tex}))
+
+
+def book(**changes):
+    return paper("book", journal="", **changes)
+
+
+def talk(**changes):
+    return paper("inproceedings", **{"journal": "", "booktitle": "Workshop on Amphibians"} | changes)
+
+
+def bare(title=TITLE, **fields):
+    return decode(Record("key", "misc", {"title": title, **fields}))
+
+
+def editorial(**changes):
+    return paper(title="Editorial", **changes)
+
+
+DUPLICATES = {
+    "identical": (paper(), paper()),
+    "identical, with only a stock title": (bare("Editorial"), bare("Editorial")),
+    "identical, with a title of signs": (bare("???"), bare("???")),
+    "identical but for a private field": (bare("Newts"), bare("Newts", file="newts.pdf")),
+    "article and misc": (paper(), paper("misc", journal="")),
+    "article and misc, short title": (paper(title="Newts"), paper("misc", title="Newts", journal="")),
+    "one DOI, bare and as a URL": (
+        bare("Newts", doi="10.1000/ab"),
+        bare("", doi="https://doi.org/10.1000/AB"),
+    ),
+    "one DOI and a translated title": (paper(doi="10.1000/a"), paper(title="Molche", doi="10.1000/a")),
+    "case, braces and accents": (paper(), paper(title=r"COUNTING {N}\'ewts in shallow-ponds.")),
+    "a slip at the start": (paper(), paper(title="Countign Newts in Shallow Ponds")),
+    "a slip at the end": (paper(), paper(title="Counting Newts in Shallow Pond")),
+    "a small word": (paper(), paper(title=f"On {TITLE}")),
+    "a subtitle": (paper(), paper(title=f"{TITLE}: A Field Guide")),
+    "a subtitle in its own field": (paper(subtitle="A Guide"), paper(title=f"{TITLE}: A Guide")),
+    "a database's remark": (paper(), paper(title=f"{TITLE}.[Erratum appears in Ponds 2005]")),
+    "initials": (paper(), paper(author="Quill, A. and Fern, B.")),
+    "et al.": (paper(), paper(author="A. Quill and others")),
+    "names the wrong way round": (paper(), paper(author="Quill Ada and Fern Bo")),
+    "an abbreviated venue": (paper(year="2005"), paper(journal="Pond Ecol. Lett.")),
+    "a journal called Proceedings": (paper(journal="Proc. Pond Soc."), paper(journal="PPS")),
+    "a conference paper typed as an article": (talk(), paper(journal="Proc. Amphibians Workshop")),
+    "the wrong type on the same pages": (talk(pages="112--119"), paper(pages="112-9")),
+    "two copies of a preprint": (paper(journal="CoRR"), paper("misc", journal="", archiveprefix="arXiv")),
+    "a paper that points to its preprint": (paper(), paper(eprint="0401.1", archiveprefix="arXiv")),
+    "one edition, spelled two ways": (book(edition="2nd"), book(edition="Second")),
+    "one part, spelled two ways": (paper(title=f"{TITLE}, Part II"), paper(title=f"{TITLE} (part 2)")),
+    "one editorial": (editorial(volume="3", pages="7"), editorial(volume="3", pages="7--8")),
+    "a long title alone": (paper(), bare()),
+    "Chinese": (paper(title="池塘里的蝾螈"), paper(title="池塘里的蝾螈。", journal="")),
+}
+
+DISTINCT = {
+    "no title": (paper(title=""), paper(title="")),
+    "nothing at all": (bare(""), bare("")),
+    "different DOIs": (paper(doi="10.1000/a"), paper(doi="10.1000/b")),
+    "chapters with one ISBN": (book(isbn="12", chapter="1"), book(isbn="12", chapter="2")),
+    "titled chapters with one ISBN": (talk(isbn="12"), talk(isbn="12", title="Herons at Dusk")),
+    "chapters with the book's DOI": (
+        talk(doi="10.1000/a", pages="2--9"),
+        talk(doi="10.1000/a", pages="10--19", title="Herons at Dusk"),
+    ),
+    "editions": (book(edition="1"), book(edition="2")),
+    "editions in the title": (book(title=f"{TITLE}, 2nd ed."), book(title=f"{TITLE}, Third Edition")),
+    "volumes of a book": (book(volume="1"), book(volume="2")),
+    "parts": (paper(title=f"{TITLE}, Part I"), paper(title=f"{TITLE}, Part II")),
+    "a part and the whole": (paper(), paper(title=f"{TITLE}: Part II")),
+    "a sequel": (paper(), paper(title=f"{TITLE} II")),
+    "editorials in two issues": (editorial(volume="3", number="1"), editorial(volume="3", number="2")),
+    "editorials by two people": (editorial(), editorial(author="Cy Moss")),
+    "editorials that may be anywhere": (editorial(), editorial(volume="3")),
+    "a preprint": (paper(), paper(journal="arXiv preprint arXiv:0401.1")),
+    "a preprint as misc": (paper(), paper("misc", journal="", archiveprefix="arXiv")),
+    "a preprint by its DOI": (talk(), paper("misc", journal="", doi="10.48550/arXiv.0401.1")),
+    "a preprint and a chapter": (paper(journal="CoRR"), paper("incollection", journal="", booktitle="Ponds")),
+    "conference and journal": (paper(), talk()),
+    "thesis and paper": (paper(), paper("phdthesis", journal="", school="Pond University")),
+    "two meetings": (talk(), talk(booktitle="Symposium on Wetlands", year="2005")),
+    "an erratum": (paper(), paper(title=f"Erratum: {TITLE}")),
+    "a reply": (paper(), paper(title=f"Reply to: {TITLE}")),
+    "other authors": (paper(), paper(author="Cy Moss")),
+    "a regular column": (paper(), paper(year="2007")),
+    "another word": (paper(), paper(title="Counting Toads in Shallow Ponds")),
+    "a negation": (paper(title=f"Supervised {TITLE}"), paper(title=f"Unsupervised {TITLE}")),
+    "another number": (paper(title=f"{TITLE} in 2D"), paper(title=f"{TITLE} in 3D")),
+    "C and C++": (book(title="Programming Ponds in C"), book(title="Programming Ponds in C++")),
+    "a short title alone": (paper(title="Newts"), bare("Newts")),
+}
+
+
+def grouped(*entries):
+    works = Works()
+    assert [works.add(entry) for entry in entries] == list(range(len(entries)))
+    groups = works.groups()
+    assert all(works.work_of(position) == group[0] for group in groups for position in group)
+    return groups
+
+
+@pytest.mark.parametrize(("a", "b"), DUPLICATES.values(), ids=DUPLICATES)
+def test_duplicates(a, b):
+    match = compare(a, b)
+    assert 0.5 <= match.score <= 1
+    assert match == compare(b, a)
+    assert match_keys(a) & match_keys(b)
+    assert joins(a, {7: [b]}) == [7]
+    assert grouped(a, b) == [[0, 1]]
+
+
+@pytest.mark.parametrize(("a", "b"), DISTINCT.values(), ids=DISTINCT)
+def test_not_duplicates(a, b):
+    assert compare(a, b) is None
+    assert compare(b, a) is None
+    assert joins(a, {7: [b]}) == []
+    assert grouped(a, b) == [[0], [1]]
+
+
+CHAINS = {
+    "a title between two sets of authors": (paper(), paper(author="Cy Moss"), bare()),
+    "a title and year between them": (paper(), paper(author="Cy Moss"), bare(year="2004")),
+    "a title between two thin records": (bare(author="Ada Quill"), bare(author="Cy Moss"), bare()),
+    "no DOI between two DOIs": (paper(doi="10.1000/a"), paper(doi="10.1000/b"), paper()),
+    "no edition between two editions": (book(edition="1"), book(edition="2"), book()),
+    "a misc between two versions": (paper(), talk(), paper("misc", journal="")),
+    "a year between two years": (paper(year="2003"), paper(year="2005"), paper()),
+}
+
+
+@pytest.mark.parametrize(("a", "b", "link"), CHAINS.values(), ids=CHAINS)
+def test_a_link_joins_only_one_of_two_works_in_any_order(a, b, link):
+    for order in permutations([a, b, link]):
+        groups = grouped(*order)
+        assert len(groups) == 2
+        assert not any({order.index(a), order.index(b)} <= set(group) for group in groups)
+
+
+def test_a_full_record_unites_works_best_first():
+    translated, plain = paper(title="Molche", doi="10.1000/a"), paper(author="A. Quill")
+    link = paper(doi="10.1000/a")
+    assert joins(link, {1: [plain], 2: [translated], 3: [talk()], 4: []}) == [2, 1]
+    assert grouped(plain, talk(), translated, link) == [[0, 2, 3], [1]]
+
+
+def test_reasons_are_plain_words():
+    assert compare(paper(doi="10.1000/a"), paper(doi="10.1000/A", journal="")).reasons == (
+        "same DOI", "same title", "same authors", "same year",
+    )  # fmt: skip
+
+
+def test_a_group_is_explained_by_its_weakest_link():
+    copies = [paper(doi="10.1000/a"), paper(doi="10.1000/a", pages="3"), bare()]
+    assert explain(copies) == compare(paper(), bare())
+    assert explain(copies[:2]).score > explain(copies).score
+    assert explain(copies[:1]).reasons == ()
+
+
+def test_copies_are_found_among_more_namesakes_than_a_block_holds():
+    editorials = [editorial(number=str(number)) for number in range(1, MAX_BLOCK + 20)]
+    groups = grouped(*editorials, editorials[-1])
+    assert [group for group in groups if len(group) > 1] == [[len(editorials) - 1, len(editorials)]]
+
+
+def test_a_popular_paper_stays_one_work():
+    assert len(grouped(*(paper(note=str(number)) for number in range(MAX_BLOCK + 20)))) == 1
+
+
+def test_huge_entries_have_few_short_keys():
+    fields = dict.fromkeys(["title", "journal", "pages", "volume", "edition"], "9" * 200_000)
+    authors = tuple(Person("A", "", f"Quill{number}" * 20, "") for number in range(5000))
+    entry = Entry("a", "article", fields | {"doi": "10.1000/" + "x" * 9999}, authors=authors)
+    assert len(match_keys(entry)) <= 6
+    assert max(map(len, match_keys(entry))) < 30
+    assert compare(entry, entry)
+
+
+FIELDS = st.sampled_from(["title", "subtitle", "year", "journal", "pages", "volume", "edition", "doi"])
+ENTRIES = st.builds(
+    Entry,
+    st.just("key"),
+    st.sampled_from(["article", "book", "misc", ""]),
+    st.dictionaries(FIELDS, st.text(max_size=20) | st.sampled_from([TITLE, "2004", "1--", "²-③"])),
+    authors=st.lists(st.builds(Person), max_size=2).map(tuple),
+)
+
+
+@given(ENTRIES, ENTRIES)
+def test_any_entries_compare_both_ways_alike_and_match_themselves(a, b):
+    assert compare(a, b) == compare(b, a)
+    if a.title.strip():
+        assert grouped(a, a) == [[0, 1]]
