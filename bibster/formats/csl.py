@@ -43,6 +43,8 @@ def _item(entry: Entry) -> dict[str, object]:
     for variable, names in _VARIABLES.items():
         if value := entry.first_of(*names):
             item[variable] = value.replace("–", "-") if variable == "page" else value
+    if entry.doi:  # Styles put the resolver's address before it, so it must be bare.
+        item["DOI"] = entry.doi
     for role, people in (("author", entry.authors), ("editor", entry.editors)):
         if people:
             item[role] = [_name(person) for person in people]

@@ -1,5 +1,6 @@
 """Writes entries as SWRC publications that are about ACM topics."""
 
+from collections import Counter
 from collections.abc import Iterable
 from urllib.parse import quote
 
@@ -33,8 +34,11 @@ def write(entries: Iterable[Entry], syntax: str) -> str:
     graph = Graph()
     for prefix, namespace in (("swrc", SWRC), ("bibster", BIBSTER), ("acm", ACM), ("field", FIELD)):
         graph.bind(prefix, namespace)
+    uses = Counter[str]()
     for entry in entries:
-        publication = URIRef(f"urn:bibster:entry:{quote(entry.key, safe='')}")
+        uses[entry.key] += 1  # Entries from different libraries can have one key, and must not become one.
+        repeat = f":{uses[entry.key]}" if uses[entry.key] > 1 else ""
+        publication = URIRef(f"urn:bibster:entry:{quote(entry.key, safe='')}{repeat}")
         graph.add((publication, RDF.type, classes.get(entry.type, SWRC.Misc)))
         graph.add((publication, BIBSTER.key, Literal(entry.key)))
         graph.add((publication, BIBSTER.entryType, Literal(entry.type)))
@@ -48,14 +52,15 @@ def write(entries: Iterable[Entry], syntax: str) -> str:
                 graph.add((publication, SWRC[name] if known else _field(name), Literal(value)))
         for topic in entry.topics:
             graph.add((publication, SWRC.isAbout, ACM[topic]))
-            graph.add((ACM[topic], SKOS.prefLabel, Literal(acm()[topic].label, lang="en")))
+            if topic in acm():
+                graph.add((ACM[topic], SKOS.prefLabel, Literal(acm()[topic].label, lang="en")))
     return graph.serialize(format=syntax)
 
 
 def _field(name: str) -> URIRef:
     """RDF/XML can write only a property whose name ends in an XML name."""
     safe = "".join(c if c.isascii() and (c.isalnum() or c == "-") else f"_{ord(c):x}_" for c in name)
-    return FIELD[safe if safe[0].isalpha() else f"_{safe}"]
+    return FIELD[safe if safe[:1].isalpha() else f"_{safe}"]
 
 
 def _named(graph: Graph, kind: str, name: str) -> URIRef:

@@ -42,7 +42,7 @@ def _reference(entry: Entry) -> dict[str, object]:
         "edition": entry.first_of("edition"),
         "publisher": entry.first_of("publisher", "school", "institution", "organization"),
         "place_published": entry.first_of("address", "location"),
-        "doi": entry.first_of("doi"),
+        "doi": entry.doi or entry.first_of("doi"),
         "issn": entry.first_of("isbn", "issn"),
         "urls": entry.first_of("url").split(),
         "abstract": entry.first_of("abstract"),

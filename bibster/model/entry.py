@@ -8,7 +8,8 @@ from msgspec import Struct
 from bibster.model.topics import UNFILED
 
 VENUE_FIELDS = (
-    "journal", "journaltitle", "booktitle", "eventtitle", "school", "institution", "howpublished", "publisher",
+    "journal", "journaltitle", "booktitle", "eventtitle", "school", "institution", "howpublished",
+    "publisher",
 )  # fmt: skip
 _YEAR = re.compile(r"(?<!\d)\d{4}(?!\d)")
 _DOI = re.compile(r"10\.\d{4,9}/\S+")

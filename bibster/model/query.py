@@ -22,7 +22,7 @@ _TOKEN = re.compile(
     r"""(?P<minus>-)?
         (?:(?P<known>KNOWN):\s+(?![\w-]+:|-|OR\b)  # "author: codd", with a space
           |(?P<field>[a-z][\w-]*):(?!//))?
-        (?:["“”](?P<phrase>(?:""|[^"“”])*)["“”]?(?P<star>\*)?|(?P<bare>[^\s"“”]*))
+        (?:["“”](?P<phrase>(?:""|““|””|[^"“”])*)["“”]?(?P<star>\*)?|(?P<bare>[^\s"“”]*))
     """.replace("KNOWN", "|".join(sorted(KNOWN_FIELDS))),
     re.VERBOSE | re.IGNORECASE,
 )
@@ -111,7 +111,7 @@ def while_typing(text: str) -> str:
 
 def term(field: str, value: str) -> str:
     """The query text that asks for exactly this value, whatever characters it has."""
-    quoted = re.sub('["“”]', '""', value)
+    quoted = re.sub('["“”]', r"\g<0>\g<0>", value)
     return f'{field}:"{quoted}"' if field else f'"{quoted}"'
 
 
@@ -121,7 +121,7 @@ def _field(token: re.Match[str]) -> str:
 
 def _condition(token: re.Match[str]) -> Condition | None:
     field = _field(token)
-    value = token["bare"] if token["phrase"] is None else token["phrase"].replace('""', '"')
+    value = token["bare"] if token["phrase"] is None else re.sub(r'(["“”])\1', r"\1", token["phrase"])
     if not value.strip():
         # "author:" is half typed, but "BERT:" is the start of a pasted title.
         return Words(tuple(words(field))) if field and field not in KNOWN_FIELDS else None

@@ -3,7 +3,8 @@
 import re
 import unicodedata
 
-_ACCENTS = re.compile("[\u0300-\u036f]")
+# Accents, and the soft hyphens that come with text copied from a PDF.
+_IGNORED = re.compile("[\u0300-\u036f\u00ad]")
 # Letters that people type without their stroke, but that Unicode does not decompose.
 _STROKED = str.maketrans({"ø": "o", "ł": "l", "đ": "d", "ð": "d", "þ": "th", "æ": "ae", "œ": "oe", "ı": "i"})
 # These scripts put no space between words, so each character counts as one.
@@ -16,7 +17,7 @@ def fold(text: str) -> str:
     """The text without case and accents."""
     if text.isascii():
         return text.lower()
-    return _ACCENTS.sub("", unicodedata.normalize("NFKD", text).casefold()).translate(_STROKED)
+    return _IGNORED.sub("", unicodedata.normalize("NFKD", text).casefold()).translate(_STROKED)
 
 
 def words(text: str) -> list[str]:
@@ -34,4 +35,4 @@ def counted(number: int, noun: str) -> str:
     """ "1 entry", "1,200 entries"."""
     if number == 1:
         return f"1 {noun}"
-    return f"{number:,} {noun[:-1] + 'ies' if noun.endswith('y') else noun + 's'}"
+    return f"{number:,} {noun[:-1] + 'ies' if re.search('[^aeiou]y$', noun) else noun + 's'}"

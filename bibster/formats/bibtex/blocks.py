@@ -19,6 +19,8 @@ _STRETCH = re.compile(r"^[^\S\n]*@\s*\w+\s*[{(]", re.MULTILINE)
 _HEAD = re.compile(r"@\s*(\w+)\s*([{(])")
 _KEYLESS = re.compile(r"\s*[A-Za-z][\w-]*\s*=\s*[{\"\w]")
 _COMMENT_LINE = re.compile(r"^[^\S\n]*%.*", re.MULTILINE)
+_VALUE_MARK = re.compile(r'(?<!\\)[{}"]|(?<=[\s,}"])%')
+_COMMENTARY = re.compile(r"(?<=@)c(?=ommentary\s*[{(])", re.IGNORECASE)
 _FIELD_NAME = re.compile(r"[^\s\"#%(),={}\\@]+(?: [^\s\"#%(),={}\\@]+)*")
 _MASK = "\x00"
 
@@ -79,15 +81,35 @@ def _split_stretch(stretch: str, line: int) -> list[Block]:
     first = _read(stretch, stretch, line)
     if not any(isinstance(block, Broken) for block in first) and "%" not in _outside_values(first):
         return first
-    # To BibTeX a backslash escapes nothing; to biber a line that starts with % is a comment.
-    uncommented = _COMMENT_LINE.sub(lambda comment: " " * len(comment[0]), stretch)
-    for masked in (uncommented, stretch.replace("\\", _MASK), uncommented.replace("\\", _MASK)):
+    # To BibTeX a backslash escapes nothing; to biber a % between fields starts a comment.
+    uncommented = _COMMENT_LINE.sub(_blank, stretch)
+    unescaped = (stretch.replace("\\", _MASK), uncommented.replace("\\", _MASK))
+    for masked in (uncommented, *unescaped, _without_comments_between_fields(stretch)):
         blocks = _read(stretch, masked, line)
         if not any(isinstance(block, Broken) for block in blocks):
             return blocks
     if lines.startswith("@comment"):
         return [Passage(line, stretch.strip(), "comment")]
     return first
+
+
+def _blank(found: re.Match[str]) -> str:
+    return " " * len(found[0])
+
+
+def _without_comments_between_fields(stretch: str) -> str:
+    head = _HEAD.search(stretch)
+    characters = list(stretch)
+    position, depth, quoted = head.end() if head else 0, 0, False
+    while mark := _VALUE_MARK.search(stretch, position):
+        position = mark.end()
+        depth += {"{": 1, "}": -1}.get(mark[0], 0)
+        if depth == 0 and mark[0] == '"':
+            quoted = not quoted
+        elif depth == 0 and mark[0] == "%" and not quoted:
+            position = end if (end := stretch.find("\n", position)) >= 0 else len(stretch)
+            characters[mark.start() : position] = " " * (position - mark.start())
+    return "".join(characters)
 
 
 def _outside_values(blocks: list[Block]) -> str:
@@ -99,6 +121,8 @@ def _read(stretch: str, masked: str, line: int) -> list[Block]:
     """Reads `masked`, which is as long as `stretch`, and takes each block's text from `stretch`."""
     # bibtexparser wants "@type" and its bracket on one line with no space after the @.
     masked = _HEAD.sub(lambda head: f"@{head[1]}".ljust(len(head[0]) - 1) + head[2], masked, count=1)
+    # It also takes biblatex's @commentary for a comment.
+    masked = _COMMENTARY.sub("_", masked)
     blocks: list[Block] = []
     done = 0
     for parsed in Splitter(masked).split().blocks:
@@ -156,4 +180,5 @@ def _block(parsed: model.Block, text: str, line: int) -> Block:
         value_start = masked.index(field.value, masked.index("=", start) + 1)
         end = value_start + len(field.value)
         fields.append(RawField(field.key.lower(), text[value_start:end], start, end))
-    return RawEntry(line, text, parsed.entry_type.lower(), parsed.key.replace(_MASK, "\\"), tuple(fields))
+    kind = parsed.entry_type.lower().replace("_ommentary", "commentary")
+    return RawEntry(line, text, kind, parsed.key.replace(_MASK, "\\"), tuple(fields))

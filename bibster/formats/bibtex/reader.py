@@ -52,7 +52,10 @@ class Bibliography(Struct):
 
 
 def read(
-    text: str, file: str, strings: Mapping[str, str | None], at_line: Callable[[int], None] = lambda line: None
+    text: str,
+    file: str,
+    strings: Mapping[str, str | None],
+    at_line: Callable[[int], None] = lambda line: None,
 ) -> Bibliography:
     """Reads all that can be read. `strings` are those known before; the text's own take precedence."""
     result = Bibliography()
@@ -126,7 +129,9 @@ def decode(record: Record) -> Entry:
     )
 
 
-def _read_entry(block: RawEntry, comment: str, strings: Mapping[str, str | None]) -> tuple[ReadEntry, list[str]]:
+def _read_entry(
+    block: RawEntry, comment: str, strings: Mapping[str, str | None]
+) -> tuple[ReadEntry, list[str]]:
     fields: dict[str, str] = {}
     used: dict[str, str | None] = {}
     warnings = []

@@ -55,9 +55,11 @@ def braced(tex: str) -> str:
     """The text as one value, which nothing in it can break out of."""
     if not is_balanced(tex):
         tex = re.sub(r"\\?[{}]", "", tex)
-    # Other readers take a backslash before the closing brace for an escape, and an @ at the start of a
-    # line for the next entry.
-    tex = re.sub(r"\n\s*@", " @", tex)
+    # Other readers take a backslash before a brace for an escape, and an @ or a % at the start of a line
+    # for the next entry or a comment.
+    if not is_balanced(re.sub(r"\\[{}]", "", tex)):
+        tex = re.sub(r"\\([{}])", r"\\ \1", tex)
+    tex = re.sub(r"\s+(?=[@%])", " ", tex) if "\n" in tex else tex
     return f"{{{tex} }}" if tex.endswith("\\") else f"{{{tex}}}"
 
 

@@ -8,7 +8,7 @@ from bibster.formats.bibtex.reader import ReadPassage
 from bibster.formats.bibtex.values import MONTHS, braced, expand
 from bibster.model.entry import Entry, Record, Source
 from bibster.model.errors import BibsterError
-from bibster.model.text import words
+from bibster.model.text import one_line, words
 
 _HEAD = re.compile(r"(@\s*)(\w*)(\s*[{(])([^,]*?)(?=\s*(?:,|[})]\Z))")
 _NOT_IN_KEYS = re.compile(r"[\s\"#%(),={}\\~^$]")
@@ -19,7 +19,7 @@ _ARTICLES = frozenset({"a", "an", "the", "on", "of", "in", "for", "to", "towards
 def format_record(record: Record) -> str:
     """An entry that stands alone. Whatever the record holds, the text is one well-formed entry."""
     kind = re.sub("[^a-z]", "", record.type.lower())
-    if kind in ("", "string", "preamble", "comment"):
+    if not kind or (kind.startswith(("string", "preamble", "comment")) and kind != "commentary"):
         kind = "misc"
     fields = "".join(
         f"  {name} = {_value(name, tex)},\n" for name, tex in record.fields.items() if is_field_name(name)
@@ -33,7 +33,7 @@ def is_field_name(name: str) -> bool:
 
 def safe_key(key: str) -> str:
     """The key without the characters that `\\cite` cannot take."""
-    return _NOT_IN_KEYS.sub("", key)
+    return _NOT_IN_KEYS.sub("", one_line(key))
 
 
 def suggest_key(entry: Entry) -> str:
