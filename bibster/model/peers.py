@@ -2,6 +2,7 @@
 
 from msgspec import Struct
 
+from bibster.model.text import one_line
 from bibster.model.topics import Expertise
 
 MAX_NAME = 60
@@ -13,3 +14,8 @@ class Peer(Struct, frozen=True):
     expertise: Expertise = {}
     entries: int = 0
     """How many entries it shares with us."""
+
+
+def display_name(text: str) -> str:
+    """A name that is safe to show, whoever chose it."""
+    return one_line(text)[:MAX_NAME].strip() or "Unnamed"

@@ -1,0 +1,38 @@
+"""The peers that this library has met, and the addresses that it was told to try."""
+
+from msgspec import json
+
+from bibster.library.database import Database, as_json
+from bibster.model.audience import person
+from bibster.model.peers import Peer
+
+
+class Acquaintances:
+    def __init__(self, database: Database) -> None:
+        self._db = database
+
+    def all(self) -> list[Peer]:
+        return [
+            json.decode(peer, type=Peer) for peer in self._db.column("SELECT peer FROM peers ORDER BY rowid")
+        ]
+
+    def first_names(self) -> dict[str, str]:
+        """By ID, the name that each peer used when it was first met."""
+        return dict(self._db.rows("SELECT id, first_name FROM peers"))
+
+    def remember(self, peer: Peer) -> None:
+        sql = "INSERT INTO peers VALUES (?, ?, ?) ON CONFLICT DO UPDATE SET peer = excluded.peer"
+        self._db.rows(sql, peer.id, peer.name, as_json(peer))
+
+    def forget(self, id: str) -> None:
+        """Frees the peer's name, and ends what was shared with it by name."""
+        with self._db.change():
+            self._db.rows("DELETE FROM peers WHERE id = ?", id)
+            self._db.rows("DELETE FROM grants WHERE audience = ?", person(id))
+
+    def addresses(self) -> list[tuple[str, int]]:
+        return self._db.rows("SELECT host, port FROM addresses")
+
+    def add_address(self, host: str, port: int) -> None:
+        with self._db.change():
+            self._db.rows("INSERT OR IGNORE INTO addresses VALUES (?, ?)", host, port)

@@ -1,0 +1,121 @@
+"""Turns a query into an SQL condition on `entries`.
+
+The user's text reaches SQL only as parameters, and FTS5 only as folded words in quotes.
+For a colleague's query, nothing that stays home can decide a match.
+"""
+
+from msgspec import Struct, json
+
+from bibster.model.audience import Audiences, is_shared_field
+from bibster.model.entry import Entry
+from bibster.model.query import KNOWN_FIELDS, Condition, InCollection, Query, Topics, Words, Years
+from bibster.model.text import fold, words
+
+_INDEXED = ("title", "author", "venue")
+_LIST = "(SELECT value FROM json_each(?))"
+_GAP = " ¦ "  # A word of its own to the index, so that no phrase runs from one field into the next.
+
+
+class Sql(Struct, frozen=True):
+    text: str
+    values: tuple[object, ...] = ()
+
+
+def joined(operator: str, parts: list[Sql]) -> Sql:
+    text = f" {operator} ".join(f"({part.text})" for part in parts) or "1"
+    return Sql(text, tuple(value for part in parts for value in part.values))
+
+
+def matching(query: Query, audiences: Audiences | None) -> Sql:
+    """The entries that match and that the asker may see. The owner has no `audiences`."""
+    clauses = [] if audiences is None else [_visible_to(audiences)]
+    for clause in query.clauses:
+        terms = [(_condition(term.condition, audiences), term.negated) for term in clause]
+        clauses.append(joined("OR", [Sql(f"NOT ({s.text})", s.values) if no else s for s, no in terms]))
+    return joined("AND", clauses)
+
+
+def in_title(query: Query) -> Sql:
+    """The entries whose titles have all the query's words, which come first among the results."""
+    return _index("title: (" + (" ".join(f'"{word}"*' for word in words(query.text)) or '""') + ")")
+
+
+def indexed_words(entry: Entry) -> tuple[str, ...]:
+    """The entry's row in the table `words`."""
+    title = [entry.title, entry.fields.get("subtitle", "")]
+    shared = [entry.key]
+    private: list[str] = []
+    for name, value in entry.fields.items():
+        if name not in ("title", "author"):
+            (shared if is_shared_field(name, value) else private).append(value)
+    columns = (title, [str(person) for person in entry.creators], [entry.venue], shared, private)
+    return tuple(_GAP.join(" ".join(words(text)) for text in texts if text) for texts in columns)
+
+
+def field_has(decoded: str, field: str, phrase: str, prefix: bool, shared_only: bool) -> bool:
+    """The SQL function that checks a field which has no column in the index."""
+    entry = json.decode(decoded, type=Entry)
+    value = entry.key if field == "key" else entry.fields.get(field, "")
+    if shared_only and field != "key" and not is_shared_field(field, value):
+        return False
+    return f" {phrase}{'' if prefix else ' '}" in f" {' '.join(words(value))} "
+
+
+def _visible_to(audiences: Audiences) -> Sql:
+    """The one filter that every answer to a colleague passes through."""
+    names = json.encode(sorted(audiences)).decode()
+    granted = f"FROM grants WHERE audience IN {_LIST}"
+    return Sql(
+        f"""NOT private AND (EXISTS (SELECT 1 {granted} AND collection IS NULL)
+            OR id IN (SELECT entry FROM members WHERE collection IN (SELECT collection {granted})))""",
+        (names, names),
+    )
+
+
+def _condition(condition: Condition, audiences: Audiences | None) -> Sql:
+    match condition:
+        case Years():
+            return Sql(
+                "year IS NOT NULL AND year BETWEEN ? AND ?", tuple(sorted((condition.first, condition.last)))
+            )
+        case Topics():
+            ids = json.encode(condition.ids).decode()
+            return Sql(f"id IN (SELECT entry FROM topics WHERE topic IN {_LIST})", (ids,))
+        case InCollection():
+            return _in_collection(condition.name, audiences)
+        case Words():
+            return _words(condition, shared_only=audiences is not None)
+
+
+def _in_collection(name: str, audiences: Audiences | None) -> Sql:
+    named = Sql("SELECT id FROM collections WHERE folded(name) = ?", (fold(name),))
+    if audiences is not None:  # Sharing the library does not tell how it is arranged.
+        shared = f"{named.text} AND id IN (SELECT collection FROM grants WHERE audience IN {_LIST})"
+        named = Sql(shared, (*named.values, json.encode(sorted(audiences)).decode()))
+    return Sql(f"id IN (SELECT entry FROM members WHERE collection IN ({named.text}))", named.values)
+
+
+def _words(wanted: Words, shared_only: bool) -> Sql:
+    field, phrase = wanted.field, " ".join(wanted.words)
+    star = "*" if wanted.prefix else ""
+    anywhere = "{title author venue shared}" if shared_only else "{title author venue shared private}"
+    if field == "type":
+        return Sql("type GLOB ?", (phrase.replace(" ", "") + star,))
+    if field == "author" and len(wanted.words) > 1:
+        # "Codd, E. F." should find Edgar F. Codd: the order is free, and an initial stands for a name.
+        *first, last = [f'"{word}"*' if len(word) == 1 else f'"{word}"' for word in wanted.words]
+        last = last.removesuffix("*") + "*" if star else last
+        return _index(f"author: NEAR({' '.join(first)} {last}, {len(first)})")
+    if not field or field in _INDEXED:
+        return _index(f'{field or anywhere}: "{phrase}"{star}')
+    check = Sql("field_has(decoded, ?, ?, ?, ?)", (field, phrase, wanted.prefix, shared_only))
+    in_field = joined("AND", [_index(f'{anywhere}: "{phrase}"{star}'), check])
+    if field in KNOWN_FIELDS:
+        return in_field
+    # "ImageNet:A" may be the start of a pasted title as well as a field of the user's own.
+    as_text = _index(f'{anywhere}: "{" ".join(words(field))} {phrase}"{star}')
+    return as_text if shared_only else joined("OR", [in_field, as_text])
+
+
+def _index(expression: str) -> Sql:
+    return Sql("id IN (SELECT rowid FROM words WHERE words MATCH ?)", (expression,))

@@ -1,0 +1,48 @@
+"""One library file, with its parts."""
+
+from pathlib import Path
+
+from bibster.library.acquaintances import Acquaintances
+from bibster.library.collections import Collections
+from bibster.library.database import Database
+from bibster.library.editing import Editor
+from bibster.library.entries import Entries
+from bibster.library.exporting import Exporter
+from bibster.library.importing import Importer
+from bibster.library.passages import Passages
+from bibster.library.problems import Problems
+from bibster.library.search import Search
+from bibster.library.sharing import Sharing
+from bibster.library.works import Works
+
+
+class Library:
+    """Any thread may use it, and several processes may have the same file open."""
+
+    def __init__(self, path: Path) -> None:
+        self._db = database = Database(path)
+        self.change = database.change
+        self.snapshot = database.snapshot
+        self.close = database.close
+        self.works = Works(database)
+        self.entries = Entries(database, self.works)
+        self.search = Search(database)
+        self.passages = Passages(database)
+        self.problems = Problems(database)
+        self.editor = Editor(database, self.entries, self.passages)
+        self.importer = Importer(database, self.entries, self.passages, self.problems)
+        self.exporter = Exporter(database, self.entries, self.passages)
+        self.collections = Collections(database)
+        self.sharing = Sharing(database)
+        self.acquaintances = Acquaintances(database)
+
+    @property
+    def revision(self) -> int:
+        return self._db.revision
+
+    def setting(self, name: str) -> str:
+        return str(self._db.value("SELECT value FROM settings WHERE name = ?", name) or "")
+
+    def set_setting(self, name: str, value: str) -> None:
+        with self.change():
+            self._db.rows("REPLACE INTO settings VALUES (?, ?)", name, value)
