@@ -1,0 +1,80 @@
+"""Announces this peer by zeroconf, and reports where others say they are. What it hears is only a hint."""
+
+import asyncio
+import os
+import re
+from collections.abc import Callable
+
+from zeroconf import DNSQuestionType, Error, IPVersion, ServiceStateChange, Zeroconf
+from zeroconf.asyncio import AsyncServiceBrowser, AsyncServiceInfo, AsyncZeroconf
+
+from bibster.network.messages import MAX_PEERS
+
+SERVICE = "_bibster._tcp.local."
+DISCOVERY_FAILURES = (OSError, RuntimeError, Error)
+_INSTANCE = re.compile(rf"([0-9a-f]{{32}})\.{re.escape(SERVICE)}")
+# Of several programs on one machine that share the mDNS port, only one gets a reply sent by unicast.
+_BY_MULTICAST = DNSQuestionType.QM
+
+
+class Discovery:
+    def __init__(self, id: str, port: int, sighted: Callable[[str, list[tuple[str, int]]], None]) -> None:
+        """`sighted` gets a peer's ID and its addresses, of which there are none when it has left."""
+        self._id = id
+        self._port = port
+        self._sighted = sighted
+        # Peers see only those of their own realm. Test runs on one machine each make one up.
+        self._realm = os.environ.get("BIBSTER_REALM", "")[:100]
+        self._zeroconf: AsyncZeroconf | None = None
+        self._browser: AsyncServiceBrowser | None = None
+        self._lookups: dict[str, asyncio.Task[None]] = {}
+        self._announcing: asyncio.Future[object] | None = None
+
+    async def use(self, addresses: list[str]) -> None:
+        """Starts on these addresses of ours, or moves to them."""
+        info = AsyncServiceInfo(
+            SERVICE,
+            f"{self._id}.{SERVICE}",
+            port=self._port,
+            parsed_addresses=addresses,
+            server=f"bibster-{self._id}.local.",
+            properties={"realm": self._realm} if self._realm else {"v": "1"},
+        )
+        await self.close()
+        self._zeroconf = AsyncZeroconf(addresses, ip_version=IPVersion.V4Only)
+        self._browser = AsyncServiceBrowser(
+            self._zeroconf.zeroconf, SERVICE, handlers=[self._changed], question_type=_BY_MULTICAST
+        )
+        # No one else can have our ID for a name, so the seconds spent probing for a clash are saved.
+        announcing = await self._zeroconf.async_register_service(info, cooperating_responders=True)
+        self._announcing = asyncio.ensure_future(announcing)
+
+    async def close(self) -> None:
+        for task in (*self._lookups.values(), self._announcing):
+            if task:
+                task.cancel()
+        browser, zeroconf, self._browser, self._zeroconf = self._browser, self._zeroconf, None, None
+        if browser:
+            await browser.async_cancel()
+        if zeroconf:
+            await zeroconf.async_close()
+
+    def _changed(
+        self, zeroconf: Zeroconf, service_type: str, name: str, state_change: ServiceStateChange
+    ) -> None:
+        instance = _INSTANCE.fullmatch(name)
+        if not instance or instance[1] == self._id:
+            return
+        if earlier := self._lookups.pop(name, None):
+            earlier.cancel()
+        if state_change is ServiceStateChange.Removed:
+            self._sighted(instance[1], [])
+        elif len(self._lookups) < MAX_PEERS:
+            self._lookups[name] = asyncio.create_task(self._look_up(zeroconf, name, instance[1]))
+
+    async def _look_up(self, zeroconf: Zeroconf, name: str, id: str) -> None:
+        info = AsyncServiceInfo(SERVICE, name)
+        found = await info.async_request(zeroconf, 10_000, question_type=_BY_MULTICAST)
+        self._lookups.pop(name, None)
+        if found and info.port and (info.properties.get(b"realm") or b"") == self._realm.encode():
+            self._sighted(id, [(address, info.port) for address in info.parsed_addresses(IPVersion.V4Only)])

@@ -1,0 +1,162 @@
+"""What peers say to each other. docs/protocol.md describes the exchange.
+
+All that arrives is checked against these types and their caps before anything else sees it.
+A field or a kind of message that is not known here is ignored, so later versions can add both.
+"""
+
+from collections.abc import Iterable, Iterator
+from typing import Annotated, Any, TypeVar, get_args
+
+from msgspec import DecodeError, Meta, Struct, msgpack
+from msgspec.structs import replace
+
+from bibster.model.entry import Record
+from bibster.model.peers import MAX_NAME
+
+PROTOCOL = 1
+
+MAX_FRAME = 2_000_000
+"""Holds a batch and then one record of the largest size."""
+MAX_GREETING = 4096
+"""The largest frame from a stranger who has proved nothing yet. A proof takes about 500 bytes."""
+MAX_RECORD = 500_000
+"""Room for the five thousand authors of a particle physics paper."""
+BATCH_BYTES = 200_000
+BATCH_RECORDS = 100
+"""Small enough for the first rows to show at once, large enough that signing costs little."""
+MAX_TEXT = 4000
+MAX_HOPS = 3
+"""How many relays a question may pass."""
+MAX_PEERS = 1024
+"""More than one network has online. It bounds every list of peers."""
+MAX_SUBJECT = 64
+
+PeerId = Annotated[str, Meta(pattern=r"^[0-9a-f]{32}\Z")]
+Token = Annotated[bytes, Meta(min_length=16, max_length=16)]
+Name = Annotated[str, Meta(max_length=MAX_NAME)]
+TopicId = Annotated[str, Meta(max_length=200)]
+Count = Annotated[int, Meta(ge=0, le=2**31)]
+T = TypeVar("T")
+
+
+class ProtocolError(Exception):
+    """The other end broke the protocol, and its link must be closed."""
+
+
+class Tagged(Struct, frozen=True, tag=str.lower, tag_field="kind"):
+    pass
+
+
+class Signed(Struct, frozen=True):
+    certificate: Annotated[bytes, Meta(max_length=2048)]
+    body: bytes
+    signature: Annotated[bytes, Meta(max_length=64)]
+
+
+class Challenge(Tagged, frozen=True):
+    protocol: int
+    nonce: Token
+    run: Token
+    """Changes when the peer restarts, which tells us that its earlier links are dead."""
+
+
+class Proof(Tagged, frozen=True):
+    nonce: Token
+    run: Token
+    caller: PeerId
+    callee: PeerId
+
+
+class Question(Tagged, frozen=True):
+    nonce: Token
+    text: Annotated[str, Meta(max_length=MAX_TEXT)]
+    subject: Annotated[tuple[TopicId, ...], Meta(max_length=MAX_SUBJECT)]
+    limit: Count
+    """The most entries wanted from each peer, or 0 for all."""
+    audience: Annotated[str, Meta(max_length=100)]
+    """The audience within which it may be forwarded."""
+
+
+class Answer(Tagged, frozen=True):
+    question: Token
+    part: Count
+    name: Name
+    total: Count
+    """How many entries match, including those beyond the limit."""
+    records: Annotated[tuple[Record, ...], Meta(max_length=BATCH_RECORDS)]
+
+
+class Advertisement(Tagged, frozen=True):
+    """What the sender shares with the other end of this link."""
+
+    name: Name
+    expertise: Annotated[dict[TopicId, Count], Meta(max_length=4096)]
+    entries: Count
+    relays: bool
+
+
+class Ask(Tagged, frozen=True):
+    question: Signed
+    hops: Annotated[int, Meta(ge=0, le=255)]
+    """How many more times it may be forwarded."""
+    covered: Annotated[tuple[PeerId, ...], Meta(max_length=MAX_PEERS)]
+    """The peers on its path, and those that they have asked or ruled out."""
+
+
+class Reply(Tagged, frozen=True):
+    answer: Signed
+
+
+class Done(Tagged, frozen=True):
+    """Nothing more will come from the sender, or through it."""
+
+    question: Token
+    complete: bool
+
+
+class Stop(Tagged, frozen=True):
+    question: Token
+
+
+class Ping(Tagged, frozen=True):
+    pass
+
+
+Message = Advertisement | Ask | Reply | Done | Stop | Ping
+_KINDS: dict[str, Any] = {kind.__name__.lower(): kind for kind in get_args(Message)}
+
+
+class _Any(Struct):
+    kind: str
+
+
+def decode(data: bytes, kind: type[T]) -> T:
+    try:
+        return msgpack.decode(data, type=kind)
+    except (DecodeError, UnicodeDecodeError, RecursionError) as error:
+        raise ProtocolError(f"a message is malformed: {error}") from error
+
+
+def decode_message(data: bytes) -> Message:
+    """A kind that we do not know counts as a ping."""
+    kind = _KINDS.get(decode(data, _Any).kind)
+    message: Message = decode(data, kind) if kind else Ping()
+    return message
+
+
+def batches(records: Iterable[Record]) -> Iterator[tuple[Record, ...]]:
+    """The records in groups that each fit a frame. One that is too large loses its longest fields."""
+    batch: list[Record] = []
+    size = 0
+    for record in records:
+        record = replace(record, key=record.key[:1000], type=record.type[:100])
+        while (length := len(msgpack.encode(record))) > MAX_RECORD:
+            longest = max(record.fields.items(), key=lambda field: len(field[1]))[0]
+            record = replace(record, fields={n: tex for n, tex in record.fields.items() if n != longest})
+        batch.append(record)
+        size += length
+        if len(batch) == BATCH_RECORDS or size >= BATCH_BYTES:
+            yield tuple(batch)
+            batch, size = [], 0
+    if batch:
+        yield tuple(batch)
