@@ -1,0 +1,94 @@
+"""Reads BibTeX files, for an import or for a look that stores nothing."""
+
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+
+from bibster.formats import decoding
+from bibster.formats.bibtex.reader import Bibliography, ReadPassage, decode, inherit, read
+from bibster.model.entry import Entry, Record
+from bibster.model.errors import BibsterError, Problem
+
+Progress = Callable[[float], None]
+"""Is told the share that is done, and may raise Cancelled."""
+
+MAX_FILE_BYTES = 500_000_000
+"""Five times a library of 100,000 entries with abstracts."""
+
+
+def unwatched(done: float) -> None:
+    pass
+
+
+def file_name(path: Path) -> str:
+    """The name that a file is known by, however it was reached. Bytes that are no text are replaced."""
+    return str(path.resolve()).encode(errors="replace").decode()
+
+
+def read_files(
+    paths: Sequence[Path], strings: Mapping[str, str], progress: Progress = unwatched
+) -> dict[str, Bibliography]:
+    """By file name. A file that cannot be read at all is a problem, unless none can, which is an error."""
+    texts: dict[str, str] = {}
+    files: dict[str, Bibliography] = {}
+    for path in paths:
+        name = file_name(path)
+        try:
+            texts[name], files[name] = _text_of(path), Bibliography()
+        except BibsterError as error:
+            files[name] = Bibliography(problems=[Problem(name, 1, str(error), skipped=True)])
+    known = dict(strings)
+    # A file may use the strings of one that comes later, so the files are then read once more.
+    rounds = 2 if any("@string" in text.lower() for text in list(texts.values())[1:]) else 1
+    total, done = rounds * sum(text.count("\n") + 1 for text in texts.values()), 0
+    for _ in range(rounds):
+        for name, text in texts.items():
+            files[name] = _read(text, name, known, done, total, progress)
+            known |= files[name].strings
+            done += text.count("\n") + 1
+    if files and all(map(_is_refusal, files.values())):
+        first = next(iter(files.values())).problems[0]
+        raise BibsterError(f"{first.file}: {first.message}")
+    return files
+
+
+def entries_in(paths: Sequence[Path]) -> tuple[list[Entry], list[Problem]]:
+    """The entries of these files as they would be shown, without topics."""
+    files = read_files(paths, {})
+    records = [each.record for content in files.values() for each in content.entries]
+    by_key = {record.key.lower(): record for record in reversed(records) if record.key}
+
+    def whole(record: Record, depth: int) -> Record:
+        parent = by_key.get(record.fields.get("crossref", "").lower())
+        return inherit(record, whole(parent, depth - 1)) if parent and depth else record
+
+    problems = [problem for content in files.values() for problem in content.problems]
+    return [decode(whole(record, 3)) for record in records], problems
+
+
+def _text_of(path: Path) -> str:
+    if path.is_dir():
+        raise BibsterError("This is a folder. Choose the BibTeX files in it.")
+    try:
+        with path.open("rb") as file:
+            data = file.read(MAX_FILE_BYTES + 1)
+    except OSError as error:
+        raise BibsterError(f"{error.strerror}.") from error
+    if len(data) > MAX_FILE_BYTES:
+        raise BibsterError(f"The file is larger than {MAX_FILE_BYTES // 10**6} MB.")
+    return decoding.decode(data)
+
+
+def _read(
+    text: str, name: str, strings: Mapping[str, str], done: int, total: int, progress: Progress
+) -> Bibliography:
+    content = read(text, name, strings, lambda line: progress((done + line) / total))
+    if content.problems or not all(
+        isinstance(item, ReadPassage) and item.kind == "text" for item in content.items
+    ):
+        return content
+    message = "There is no BibTeX in this file. Export your references as BibTeX (.bib) and import that."
+    return Bibliography(problems=[Problem(name, 1, message, skipped=True)])
+
+
+def _is_refusal(content: Bibliography) -> bool:
+    return not content.items and not any(problem.text for problem in content.problems)

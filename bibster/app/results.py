@@ -1,0 +1,115 @@
+"""Gathers colleagues' answers into works: one row for all the copies of a paper."""
+
+from collections.abc import Iterable
+
+from msgspec import Struct
+from msgspec.structs import replace
+
+from bibster.app.colleagues import distinct_names
+from bibster.formats.bibtex.reader import decode
+from bibster.formats.bibtex.tex import risky_commands
+from bibster.library.entries import MAX_TOPICS
+from bibster.library.library import Library
+from bibster.model.audience import is_shared_field
+from bibster.model.entry import Entry, Record
+from bibster.model.peers import display_name
+from bibster.model.text import fold
+from bibster.model.topics import UNFILED, acm
+from bibster.network.events import Found
+from bibster.semantics.duplicates import Works
+from bibster.semantics.merge import merge
+
+_MAX_KEY = 200
+
+
+class Copy(Struct, frozen=True):
+    entry: Entry
+    holder: str
+    name: str
+
+
+class Work(Struct, frozen=True):
+    entry: Entry
+    """All the copies merged."""
+    copies: tuple[Copy, ...] = ()
+    own: int | None = None
+    """The ID of my own copy."""
+    score: float = 0.0
+    reasons: tuple[str, ...] = ()
+
+    @property
+    def holders(self) -> list[str]:
+        return sorted({copy.name for copy in self.copies}, key=fold)
+
+    @property
+    def risky_tex(self) -> list[str]:
+        """Commands in it that could read or write files when the user compiles it."""
+        return risky_commands(" ".join(self.entry.record.fields.values()))
+
+
+class Results:
+    def __init__(self, library: Library) -> None:
+        self._library = library
+        self._grouping = Works()
+        self._copies: list[tuple[str, Entry]] = []
+        self._seen: set[tuple[str, str]] = set()
+        self._merged: dict[tuple[int, ...], Work] = {}
+        self._names = {peer.id: peer.name for peer in library.acquaintances.all()}
+        self._revision = library.revision
+
+    @property
+    def names(self) -> dict[str, str]:
+        return distinct_names(self._names)
+
+    def add(self, found: Found) -> None:
+        if self._names.get(found.holder) != (name := display_name(found.name)):
+            self._names[found.holder] = name
+            self._merged.clear()
+        for record in found.records:
+            if (found.holder, record.key) not in self._seen:
+                self._seen.add((found.holder, record.key))
+                entry = decode(_trusted(record))
+                self._copies.append((found.holder, entry))
+                self._grouping.add(entry)
+
+    def works(self) -> list[Work]:
+        """In the order of their arrival."""
+        if self._revision != (revision := self._library.revision):
+            self._revision, self._merged = revision, {}
+        names = self.names
+        groups = map(tuple, self._grouping.groups())
+        self._merged = {group: self._merged.get(group) or self._work(group, names) for group in groups}
+        return list(self._merged.values())
+
+    def _work(self, positions: tuple[int, ...], names: dict[str, str]) -> Work:
+        held = (self._copies[position] for position in positions)
+        # By name, so that the merged entry does not depend on who answered first.
+        copies = sorted((Copy(entry, id, names[id]) for id, entry in held), key=lambda copy: copy.name)
+        return with_own_copy(self._library, Work(merge([copy.entry for copy in copies]), tuple(copies)))
+
+
+def with_own_copy(library: Library, work: Work) -> Work:
+    entries = [work.entry, *(copy.entry for copy in work.copies[:8] if copy.entry is not work.entry)]
+    own = next(filter(None, map(library.works.copy_of, entries)), None)
+    if not own and not work.entry.title and (id := library.entries.id_of(work.entry.key)):
+        own = id if library.entries.one(id).entry.fields == work.entry.fields else None
+    return replace(work, own=own)
+
+
+def keep(library: Library, works: Iterable[Work]) -> list[int]:
+    """Adds those that the library lacks, and returns their IDs."""
+    with library.change():
+        return [
+            library.editor.keep(work.entry, {copy.holder for copy in work.copies})
+            for work in works
+            if not with_own_copy(library, work).own
+        ]
+
+
+def _trusted(record: Record) -> Record:
+    """Only what an honest peer would send. A `file` or a `crossref` would point at something of ours."""
+    fields = {
+        name: " ".join(tex.split()) for name, tex in record.fields.items() if is_shared_field(name, tex)
+    }
+    topics = tuple(dict.fromkeys(topic for topic in record.topics if topic in acm()))[:MAX_TOPICS]
+    return Record(record.key[:_MAX_KEY], record.type[:_MAX_KEY].lower(), fields, topics or (UNFILED,))

@@ -1,0 +1,107 @@
+"""Searches my library, or colleagues', for works."""
+
+import time
+from collections import Counter
+from collections.abc import Callable, Iterator
+
+from msgspec import Struct
+
+from bibster.app.home import Home
+from bibster.app.results import Results, Work
+from bibster.library.library import Library
+from bibster.library.search import Shelf
+from bibster.model.entry import Entry
+from bibster.model.ordering import Order, sort_key
+from bibster.model.query import Query, parse
+from bibster.model.text import words
+from bibster.network.events import Asked, Finished, Found, Request
+from bibster.semantics.classify import subject_of
+from bibster.semantics.duplicates import Works
+from bibster.semantics.merge import merge
+
+Stopped = Callable[[], bool]
+
+
+class Answers(Struct, frozen=True):
+    """A search of colleagues' libraries, as far as it has come."""
+
+    works: list[Work]
+    asked: int
+    more: int
+    """How many matching entries the limit held back."""
+    silent: list[str]
+    """The names of those who did not finish answering."""
+    finished: bool
+
+
+def never() -> bool:
+    return False
+
+
+def search_library(library: Library, text: str, limit: int = 0) -> list[Work]:
+    with library.snapshot():
+        groups = library.works.of(library.search.find(parse(text)))[: limit or None]
+        entries = {each.id: each.entry for each in library.entries.get(id for ids in groups for id in ids)}
+    return [Work(merge([entries[id] for id in ids]), own=ids[0]) for ids in groups]
+
+
+def search_colleagues(
+    home: Home, text: str, peers: tuple[str, ...] | None, limit: int, stopped: Stopped = never
+) -> Iterator[Answers]:
+    """Yields all that is known so far, again and again. `limit` is for each colleague."""
+    query = parse(text)
+    subject = tuple(topic for topics in query.required_topics for topic in topics) or subject_of(query.text)
+    results = Results(home.library)
+    totals: dict[str, int] = {}
+    received: Counter[str] = Counter()
+    asked, next_report = 0, 0.0
+    for event in home.peer.ask(Request(text, subject, min(limit, 2**31), peers), stopped):
+        if isinstance(event, Asked):
+            asked = len(event.peers)
+        elif isinstance(event, Found):
+            results.add(event)
+            totals[event.holder] = event.total
+            received[event.holder] += len(event.records)
+            # Ranking everything after each batch would make a long answer quadratic.
+            if (
+                received[event.holder] < min(event.total, limit or event.total)
+                and time.monotonic() < next_report
+            ):
+                continue
+        started = time.monotonic()
+        silent = [results.names.get(id, id) for id in event.silent] if isinstance(event, Finished) else []
+        more = sum(max(total - limit, 0) for total in totals.values()) if limit else 0
+        yield Answers(_best_first(results.works(), query), asked, more, silent, isinstance(event, Finished))
+        next_report = time.monotonic() + 4 * (time.monotonic() - started)
+
+
+def in_order(works: list[Work], order: Order) -> list[Work]:
+    if (column := order.column) is None:
+        return works
+    keyed = [(sort_key(work.entry, column), work) for work in works]
+    present = sorted((each for each in keyed if each[0]), key=lambda each: each[0], reverse=order.descending)
+    return [work for _, work in present] + [work for key, work in keyed if not key]
+
+
+def duplicates_in(library: Library) -> list[list[Entry]]:
+    with library.snapshot():
+        groups = library.works.of(library.search.find(Query(), Shelf("duplicates")))
+        return [[each.entry for each in library.entries.get(ids)] for ids in groups]
+
+
+def duplicates_among(entries: list[Entry]) -> list[list[Entry]]:
+    works = Works()
+    for entry in entries:
+        works.add(entry)
+    return [[entries[position] for position in group] for group in works.groups() if len(group) > 1]
+
+
+def _best_first(works: list[Work], query: Query) -> list[Work]:
+    wanted = [f" {word}" for word in query.text.split()]
+
+    def rank(work: Work) -> tuple[bool, int, int, str]:
+        title = " " + " ".join(words(work.entry.title)) if wanted else ""
+        holders = len({copy.holder for copy in work.copies})
+        return not all(word in title for word in wanted), -holders, -(work.entry.year or 0), work.entry.title
+
+    return sorted(works, key=rank)

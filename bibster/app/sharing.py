@@ -1,0 +1,31 @@
+"""Chooses who may search the library, and says so in words."""
+
+from collections.abc import Collection, Iterable
+
+from bibster.app.home import Home
+from bibster.library.library import Library
+from bibster.model.audience import EVERYONE
+from bibster.network.events import Presence
+from bibster.network.interfaces import attached
+
+
+def share(home: Home, collection: int | None, audiences: Collection[str]) -> None:
+    """Sets the audiences of a collection, or of the library. "Everyone" confirms the present networks."""
+    with home.library.change():
+        home.library.sharing.set_audiences(collection, audiences)
+        if EVERYONE in audiences:
+            home.library.sharing.confirm(network.id for network in attached(home.interface))
+
+
+def networks_to_ask_about(library: Library, online: Iterable[Presence]) -> list[str]:
+    """New networks that have colleagues on them, where sharing with everyone has paused."""
+    if not any(EVERYONE in audiences for audiences in library.sharing.grants().values()):
+        return []
+    paused = {each.network for each in online if each.network and not each.in_everyone}
+    return sorted(paused - library.sharing.networks().keys())
+
+
+def describe(audiences: Collection[str]) -> str:
+    if EVERYONE in audiences:
+        return "everyone on this network"
+    return {0: "nobody", 1: "1 colleague"}.get(len(audiences), f"{len(audiences)} colleagues")

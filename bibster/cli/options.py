@@ -1,0 +1,55 @@
+"""The options that every command takes, before or after its name."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import wraps
+from pathlib import Path
+from typing import Any
+
+import click
+
+from bibster.app.home import Home
+
+Command = Callable[..., None]
+
+
+@dataclass
+class Options:
+    home: Path | None = None
+    interface: str | None = None
+    json: bool = False
+
+    def open_home(self) -> Home:
+        """It is closed when the command ends."""
+        return click.get_current_context().with_resource(Home(self.home, self.interface))
+
+
+def with_options(command: Command) -> Command:
+    """Hands the command an Options as its first argument."""
+
+    @click.option("--home", metavar="DIR", help="The folder for the library and identity. [BIBSTER_HOME]")
+    @click.option("--interface", metavar="ADDRESS", help="Use this address only. [BIBSTER_INTERFACE]")
+    @click.option("--json", is_flag=True, help="Print one JSON document.")
+    @wraps(command)
+    def run(home: str | None, interface: str | None, json: bool, **arguments: Any) -> None:
+        options: Options = click.get_current_context().obj
+        options.home = Path(home) if home else options.home
+        options.interface = interface or options.interface
+        options.json |= json
+        command(options, **arguments)
+
+    return run
+
+
+class QueryCommand(click.Command):
+    """A command whose query may hold "-word", which click would take for a row of short options."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        takes_value = {
+            name for each in self.get_params(ctx) if not getattr(each, "is_flag", True) for name in each.opts
+        }
+        marked = []
+        for previous, word in zip(["", *args], args, strict=False):
+            negated = word.startswith("-") and not word.startswith("--") and len(word) > 2
+            marked.append(f" {word}" if negated and previous not in takes_value else word)
+        return super().parse_args(ctx, marked)

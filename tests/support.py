@@ -1,0 +1,49 @@
+"""What tests in several folders have in common."""
+
+import json
+import subprocess
+import sys
+import threading
+import time
+
+from bibster.app.importing import import_files
+from bibster.model.query import parse
+
+LOOPBACK = "127.0.0.1"
+PATIENCE = 30
+"""Seconds before a test gives up on something that should happen. It measures nothing."""
+
+
+def import_text(home, bibtex, name="references.bib", collection=None):
+    path = home.path.parent / f"{home.path.name}-{name}"
+    path.write_text(bibtex, encoding="utf-8")
+    return import_files(home.library, [path], collection)
+
+
+def stored(home, query=""):
+    return home.library.entries.get(home.library.search.find(parse(query)))
+
+
+def keys(home, query=""):
+    return [each.entry.key for each in stored(home, query)]
+
+
+def eventually(condition):
+    """Returns the condition's value as soon as it is true."""
+    deadline = time.monotonic() + PATIENCE
+    while not (value := condition()):
+        assert time.monotonic() < deadline, "it never happened"
+        threading.Event().wait(0.01)
+    return value
+
+
+def bibster(*arguments, status=0, **options):
+    """Runs the real command line."""
+    command = [sys.executable, "-m", "bibster", *map(str, arguments)]
+    done = subprocess.run(command, capture_output=True, encoding="utf-8", check=False, **options)
+    assert done.returncode == status, done.stderr
+    return done
+
+
+def bibster_json(*arguments, **options):
+    return json.loads(bibster("--json", *arguments, **options).stdout)
