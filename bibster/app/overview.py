@@ -1,0 +1,60 @@
+"""The library at a glance, and all there is to say about one entry."""
+
+from msgspec import Struct
+
+from bibster.app.home import Home
+from bibster.library.collections import Collection
+from bibster.library.entries import Stored
+from bibster.library.library import Library
+from bibster.library.search import Counts
+from bibster.model.topics import UNFILED, Expertise
+from bibster.semantics.classify import Suggestion, suggest
+from bibster.semantics.duplicates import explain
+
+_COPIES_SHOWN = 5
+
+
+class Overview(Struct, frozen=True):
+    revision: int
+    name: str
+    is_named: bool
+    counts: Counts
+    expertise: Expertise
+    problems: int
+    collections: list[Collection]
+    grants: dict[int | None, set[str]]
+
+
+class Dossier(Struct, frozen=True):
+    stored: Stored
+    suggestions: list[Suggestion]
+    copies: list[Stored]
+    """Other entries of the library that are the same work."""
+    why_copies: tuple[str, ...]
+
+
+def overview(home: Home) -> Overview:
+    library = home.library
+    with library.snapshot():
+        return Overview(
+            library.revision,
+            home.name,
+            home.is_named,
+            library.search.counts(),
+            library.search.expertise()[0],
+            library.problems.count(),
+            library.collections.all(),
+            library.sharing.grants(),
+        )
+
+
+def dossier(library: Library, id: int) -> Dossier | None:
+    """None if the entry has been deleted."""
+    with library.snapshot():
+        found = library.entries.get([id])
+        copies = library.entries.get(library.works.other_copies(id)[:_COPIES_SHOWN])
+    if not found:
+        return None
+    suggestions = [each for each in suggest(found[0].entry) if each.topic != UNFILED]
+    reasons = explain([each.entry for each in found + copies]).reasons if copies else ()
+    return Dossier(found[0], suggestions, copies, reasons)

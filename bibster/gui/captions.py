@@ -1,0 +1,147 @@
+"""The words above a list, and in place of one that is empty."""
+
+from typing import Literal
+
+from msgspec import Struct
+
+from bibster.app.colleagues import Colleague
+from bibster.app.searching import Answers
+from bibster.gui.view import RECOMMENDED, View
+from bibster.gui.workspace import Workspace
+from bibster.model.text import counted
+from bibster.model.topics import acm
+
+Step = Literal["import", "sample", "clear", "ask colleagues", "add address", "ask again"]
+
+_SHELVES = {
+    "all": ("All entries", ""),
+    "unsure": ("To classify", "Bibster is unsure of their topics: confirm or change them on the right"),
+    "duplicates": ("Duplicates", "Copies of one work stand together: delete those you do not need"),
+    "problems": ("Problems", ""),
+    "recommended": ("Recommended", ""),
+}
+
+
+class Advice(Struct, frozen=True):
+    icon: str
+    heading: str
+    text: str = ""
+    steps: tuple[Step, ...] = ()
+
+
+def heading(view: View, workspace: Workspace) -> str:
+    if view.place.kind == "topic":
+        return acm().name(view.place.id) + ("" if view.scope is None else f" · {whose(view, workspace)}")
+    if view.place.kind == "colleagues":
+        return whose(view, workspace)
+    if view.place.kind == "collection":
+        return next((each.name for each in workspace.overview.collections if each.id == view.collection), "")
+    return _SHELVES[view.place.kind][0]
+
+
+def whose(view: View, workspace: Workspace) -> str:
+    if not view.scope:
+        return "My library" if view.scope is None else "All colleagues"
+    chosen = _chosen(view, workspace)
+    return chosen[0].name if len(chosen) == 1 else counted(len(chosen), "colleague")
+
+
+def about_entries(view: View, count: int) -> str:
+    number = counted(count, "entry") + (" found" if view.search else "")
+    topic = acm()[view.place.id].code if view.place.kind == "topic" else ""
+    return _joined(number, f"ACM {topic}" if topic else _SHELVES.get(view.place.kind, ("", ""))[1])
+
+
+def about_answers(view: View, answers: Answers, stopped: bool, workspace: Workspace) -> str:
+    number = counted(len(answers.works), "work")
+    if stopped:
+        return f"Stopped with {number}"
+    if not answers.finished:
+        asking = f"Asking {counted(answers.asked, 'colleague') if answers.asked else 'colleagues'}…"
+        return _joined(asking, f"{number} so far" if answers.works else "")
+    if view.place == RECOMMENDED:
+        return f"{number} that your colleagues have, that you lack, and that fit your library"
+    holders = len({copy.holder for work in answers.works for copy in work.copies})
+    chosen = _chosen(view, workspace)
+    if len(chosen) == 1 and not view.query:
+        return about_colleague(chosen[0])
+    absent = [each.name for each in chosen if not each.online]
+    silent = [name for name in answers.silent if name not in absent]
+    return _joined(
+        f"{number} from {counted(holders, 'colleague')}" if holders else number,
+        f"No answer from {', '.join(silent)}" if silent else "",
+        f"Offline: {', '.join(absent)}" if absent else "",
+    )
+
+
+def about_colleague(colleague: Colleague) -> str:
+    if not colleague.online:
+        return "Offline"
+    if not colleague.entries:
+        return "Online, and shares nothing with you"
+    return _joined(
+        f"Shares {counted(colleague.entries, 'entry')}",
+        f"{colleague.similarity:.0%} like your library",
+        main_topics(colleague),
+    )
+
+
+def main_topics(colleague: Colleague) -> str:
+    return ", ".join(acm().name(topic) for topic in colleague.topics if topic in acm())
+
+
+def for_no_entries(view: View, workspace: Workspace) -> Advice:
+    ask: tuple[Step, ...] = ("ask colleagues",) if workspace.neighbourhood.online else ()
+    if view.search:
+        return Advice("magnify", "Nothing here matches", "Try fewer or other words.", (*ask, "clear"))
+    match view.place.kind:
+        case "unsure":
+            return Advice("check-circle-outline", "Every entry has its topic")
+        case "duplicates":
+            return Advice("check-circle-outline", "No duplicates")
+        case "problems":
+            return Advice("check-circle-outline", "No problems are left")
+        case "collection":
+            text = "Select entries in All entries, and choose Entry › Add to collection."
+            return Advice("folder-outline", "This collection is empty", text)
+        case "topic":
+            return Advice("tag-outline", "You have nothing on this topic", steps=ask)
+    text = "Drop BibTeX files on this window. Bibster reads them, and never changes them."
+    return Advice("bookshelf", "Your library is empty", text, ("import", "sample"))
+
+
+def for_no_works(view: View, answers: Answers, stopped: bool, workspace: Workspace) -> Advice:
+    neighbourhood = workspace.neighbourhood
+    online = [each for each in neighbourhood.online if not view.scope or each.id in view.scope]
+    if stopped:
+        return Advice("stop-circle-outline", "Stopped before anything was found", steps=("ask again",))
+    if not answers.finished:
+        return Advice("timer-sand", "Asking colleagues…")
+    if not online and view.scope:
+        return Advice("sleep", "Offline", "Their entries appear here when their Bibster is open again.")
+    if not online:
+        text = (
+            "Colleagues appear by themselves when they open Bibster on this network. "
+            "If the network hides them, add one by address."
+        )
+        heading = "No colleague is online"
+        return Advice("account-group-outline", heading, neighbourhood.trouble or text, ("add address",))
+    if not any(each.entries for each in online):
+        text = "Ask them to choose Library › Sharing in their Bibster."
+        return Advice("lock-outline", "Nothing is shared with you yet", text)
+    if answers.silent:
+        return Advice("lan-disconnect", "No answer", ", ".join(answers.silent), ("ask again",))
+    if view.place == RECOMMENDED:
+        text = "Your colleagues share nothing that you lack and that is close to your library."
+        return Advice("star-outline", "Nothing to recommend yet", text, ("ask colleagues",))
+    if view.search:
+        return Advice("magnify", "No colleague has a match", "Try fewer or other words.", ("clear",))
+    return Advice("tag-outline", "Nothing is shared on this topic")
+
+
+def _chosen(view: View, workspace: Workspace) -> list[Colleague]:
+    return [each for each in workspace.neighbourhood.colleagues if each.id in (view.scope or ())]
+
+
+def _joined(*parts: str) -> str:
+    return " · ".join(filter(None, parts))

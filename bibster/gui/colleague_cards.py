@@ -1,0 +1,51 @@
+"""The colleagues whose libraries are most like mine."""
+
+from PySide6.QtCore import QSize, Qt, Signal
+from PySide6.QtWidgets import QPushButton, QWidget
+
+from bibster.app.colleagues import Colleague
+from bibster.gui.captions import about_colleague, main_topics
+from bibster.gui.view import Place
+from bibster.gui.widgets import OneLine, clear, column, label, row, tip
+
+_SHOWN = 3
+
+
+class ColleagueCard(QPushButton):
+    def __init__(self, colleague: Colleague) -> None:
+        super().__init__()
+        likeness = OneLine(f"{colleague.similarity:.0%} like your library")
+        topics = OneLine(main_topics(colleague), "muted", 0.92)
+        self._lines = column(OneLine(colleague.name, "heading"), likeness, topics, margin=8, spacing=2)
+        self.setLayout(self._lines)
+        self.setAccessibleName(colleague.name)
+        self.setToolTip(tip(colleague.name, about_colleague(colleague)))
+        self.setCursor(Qt.CursorShape.PointingHandCursor)
+
+    def sizeHint(self) -> QSize:
+        return self._lines.sizeHint()
+
+
+class ColleagueCards(QWidget):
+    chosen = Signal(object)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._shown: list[Colleague] = []
+        self._cards = row()
+        layout = column(label("Similar colleagues", "section"), self._cards, spacing=4)
+        layout.setContentsMargins(12, 0, 12, 10)
+        self.setLayout(layout)
+
+    def show_colleagues(self, online: list[Colleague]) -> None:
+        best = [each for each in online if each.entries][:_SHOWN]
+        self.setVisible(bool(best))
+        if best != self._shown:
+            self._shown = best
+            clear(self._cards)
+            for colleague in best:
+                card = ColleagueCard(colleague)
+                card.clicked.connect(
+                    lambda _=False, id=colleague.id: self.chosen.emit(Place("colleagues", id))
+                )
+                self._cards.addWidget(card, 1)

@@ -1,0 +1,67 @@
+"""A dialog that stays open, with all that was typed, until what it asks for has worked."""
+
+from collections.abc import Callable
+from typing import TypeVar
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QLineEdit, QWidget
+
+from bibster.gui.widgets import Part, column, label, say
+from bibster.gui.workspace import Workspace
+from bibster.model.errors import BibsterError
+
+T = TypeVar("T")
+
+
+class Dialog(QDialog):
+    def __init__(self, parent: QWidget, title: str, verb: str, *parts: Part) -> None:
+        super().__init__(parent)
+        self.setWindowTitle(title)
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+        self._ok = self.buttons.addButton(verb, QDialogButtonBox.ButtonRole.AcceptRole)
+        self._ok.setDefault(True)
+        self.buttons.accepted.connect(self.submit)
+        self.buttons.rejected.connect(self.reject)
+        self._error = label(role="error")
+        self._error.hide()
+        self.setLayout(column(*parts, self._error, self.buttons, margin=16, spacing=10))
+        self.setMinimumWidth(440)
+
+    def submit(self) -> None:
+        self.accept()
+
+    def begin(self) -> None:
+        self._ok.setEnabled(False)
+        say(self._error, "")
+
+    def refuse(self, error: BibsterError) -> None:
+        self._ok.setEnabled(True)
+        say(self._error, str(error))
+
+    def change(
+        self, workspace: Workspace, work: Callable[[], T], done: Callable[[T], None] = lambda result: None
+    ) -> None:
+        def finish(result: T) -> None:
+            self.accept()
+            done(result)
+
+        self.begin()
+        workspace.change(work, finish, self.refuse, owner=self)
+
+
+class Prompt(Dialog):
+    """Asks for one line of text."""
+
+    def __init__(
+        self, parent: QWidget, title: str, question: str, verb: str, take: Callable[["Prompt", str], None]
+    ) -> None:
+        line = QLineEdit()
+        line.setAccessibleName(title)
+        super().__init__(parent, title, verb, label(question), line)
+        self.line = line
+        self._take = take
+        line.setFocus()
+
+    def submit(self) -> None:
+        self._take(self, self.line.text())

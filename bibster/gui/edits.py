@@ -1,0 +1,51 @@
+"""Saves what is typed into an entry, and holds on to it until it is saved or given up."""
+
+from msgspec import Struct
+from PySide6.QtCore import QObject, Signal
+
+from bibster.app.editing import edit
+from bibster.gui.workspace import Workspace
+from bibster.model.errors import BibsterError
+
+
+class Draft(Struct, frozen=True):
+    text: str
+    refusal: str = ""
+    """Empty while it waits to be saved."""
+
+
+class Edits(QObject):
+    refused = Signal(int, str, str)
+    """The entry, the field and the cause."""
+    settled = Signal()
+
+    def __init__(self, workspace: Workspace, parent: QObject) -> None:
+        super().__init__(parent)
+        self._workspace = workspace
+        self.drafts: dict[tuple[int, str], Draft] = {}
+
+    @property
+    def waiting(self) -> bool:
+        return any(not draft.refusal for draft in self.drafts.values())
+
+    def save(self, id: int, field: str, text: str) -> None:
+        draft = self.drafts[id, field] = Draft(text)
+
+        def saved(_: None) -> None:
+            if self.drafts.get((id, field)) is draft:
+                del self.drafts[id, field]
+            self.settled.emit()
+
+        def refuse(error: BibsterError) -> None:
+            if self.drafts.get((id, field)) is draft:
+                self.drafts[id, field] = Draft(text, str(error))
+                self.refused.emit(id, field, str(error))
+            self.settled.emit()
+
+        self._workspace.change(lambda: edit(self._workspace.library, id, field, text), saved, refuse)
+
+    def give_up(self, id: int, field: str) -> None:
+        self.drafts.pop((id, field), None)
+
+    def forget(self, deleted: list[int]) -> None:
+        self.drafts = {place: draft for place, draft in self.drafts.items() if place[0] not in deleted}

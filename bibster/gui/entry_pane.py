@@ -1,0 +1,120 @@
+"""The right pane: the selected entry in three tabs, or what can be done with several."""
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QStackedWidget, QTabWidget
+
+from bibster.app.editing import SOURCE
+from bibster.app.overview import Dossier, dossier
+from bibster.formats.bibtex.writer import format_record
+from bibster.gui.details import Details
+from bibster.gui.edits import Edits
+from bibster.gui.entry_actions import EntryActions
+from bibster.gui.jobs import Latest
+from bibster.gui.similar_tab import SimilarTab
+from bibster.gui.source_tab import SourceTab
+from bibster.gui.view import Selection
+from bibster.gui.widgets import button, clear, column, frame, label, row
+from bibster.gui.workspace import Workspace
+from bibster.model.entry import Entry
+from bibster.model.text import counted
+
+
+class EntryPane(QStackedWidget):
+    wanted = Signal(int)
+    refused_elsewhere = Signal(int, str)
+    """An edit was refused after the user had moved on from it."""
+
+    def __init__(self, workspace: Workspace, commands: EntryActions) -> None:
+        super().__init__()
+        self._workspace, self._commands = workspace, commands
+        self._selection = Selection()
+        self._shown: Dossier | None = None
+        self._subject: tuple[Entry, int | None] | None = None
+        self._reading = Latest(workspace.jobs, self)
+        self.edits = Edits(workspace, self)
+        self.details, self._source = Details(self.edits, commands), SourceTab(self.edits)
+        self._similar = SimilarTab(workspace, commands)
+        self._tabs = QTabWidget()
+        for tab, name in ((self.details, "Details"), (self._source, "BibTeX"), (self._similar, "Similar")):
+            self._tabs.addTab(tab, name)
+        self._several = column(margin=24)
+        self.addWidget(frame("paper", self._several))
+        self.addWidget(frame("paper", column(self._tabs)))
+        self._tabs.currentChanged.connect(self._tab_changed)
+        self.details.wanted.connect(self.wanted)
+        self._similar.wanted.connect(self.wanted)
+        self.edits.refused.connect(self._refused)
+        workspace.library_changed.connect(self._read)
+        workspace.neighbourhood_changed.connect(self._show_similar)
+        self._show_several()
+
+    def show_selection(self, selection: Selection) -> None:
+        if selection == self._selection:
+            return
+        self.commit()
+        self._selection = selection
+        self._reading.stop()
+        if len(selection) != 1:
+            self._show_several()
+        elif selection.ids:
+            self._read()
+        else:
+            work = selection.works[0]
+            self._shown = None
+            self.details.show_work(work)
+            self._show_tabs(work.entry, work.own, format_record(work.entry.record), None)
+
+    def commit(self) -> None:
+        self.details.fields.commit()
+        self._source.commit()
+
+    def _read(self) -> None:
+        ids, library = self._selection.ids, self._workspace.library
+        if len(ids) == 1:
+            self._reading.start("reading", lambda job: dossier(library, ids[0]), self._show_own)
+
+    def _show_own(self, found: Dossier | None) -> None:
+        if found:
+            self._shown, stored = found, found.stored
+            self.details.show_own(found)
+            self._show_tabs(stored.entry, stored.id, stored.source.text, stored.id)
+
+    def _show_tabs(self, entry: Entry, own: int | None, source: str, editable: int | None) -> None:
+        self._subject = (entry, own)
+        self._source.show_source(source, editable)
+        self.setCurrentIndex(1)
+        self._show_similar()
+
+    def _tab_changed(self) -> None:
+        self.commit()
+        self._show_similar()
+
+    def _show_similar(self) -> None:
+        if self._subject and self._tabs.currentWidget() is self._similar:
+            self._similar.show_entry(*self._subject)
+        else:
+            self._similar.rest()
+
+    def _refused(self, id: int, field: str, cause: str) -> None:
+        if self._shown and self._selection.ids == [id] == [self._shown.stored.id]:
+            self._show_own(self._shown)
+            self._tabs.setCurrentWidget(self._source if field == SOURCE else self.details)
+        else:
+            self.refused_elsewhere.emit(id, cause)
+
+    def _show_several(self) -> None:
+        selection, commands = self._selection, self._commands
+        self._shown = self._subject = None
+        self._similar.rest()
+        clear(self._several)
+        number = counted(len(selection), "entry" if selection.ids else "work")
+        text = label(f"{number} selected", "heading") if selection else label("Nothing is selected", "muted")
+        text.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        offers = []
+        if selection.ids:
+            offers = [button("Change topics…", commands.change_topics), button("Export…", commands.export)]
+            offers.append(button("Delete…", commands.delete))
+        elif any(not work.own for work in selection.works):
+            offers = [button("Keep all", lambda: commands.keep(selection.works), "primary", "plus")]
+        self._several.addLayout(column(None, text, row(None, column(*offers), None), None, spacing=12))
+        self.setCurrentIndex(0)

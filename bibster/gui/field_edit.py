@@ -1,0 +1,84 @@
+"""A value that reads as text and is edited where it stands."""
+
+from math import ceil
+
+from PySide6.QtCore import QSize, Qt, Signal
+from PySide6.QtGui import QFocusEvent, QKeyEvent, QWheelEvent
+from PySide6.QtWidgets import QSizePolicy, QTextEdit
+
+_STILL_EDITING = (Qt.FocusReason.PopupFocusReason, Qt.FocusReason.ActiveWindowFocusReason)
+
+
+class FieldEdit(QTextEdit):
+    """Shows the decoded value, and its TeX once it is entered. Enter or leaving saves; Escape reverts."""
+
+    edited = Signal(str)
+    reverted = Signal()
+
+    def __init__(self, name: str) -> None:
+        super().__init__(acceptRichText=False, tabChangesFocus=True)
+        self._shown = self._typed = self._before = ""
+        self._editing = False
+        self.setAccessibleName(name)
+        self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setAcceptDrops(False)
+        self.document().setDocumentMargin(2)
+        self.document().documentLayout().documentSizeChanged.connect(self._fit)
+
+    def sizeHint(self) -> QSize:
+        return QSize(100, self.fontMetrics().height() + 6)
+
+    def set_value(self, shown: str, typed: str) -> None:
+        """What the user is in the middle of typing is left alone."""
+        self._shown, self._typed = shown, typed
+        if not self._editing:
+            self._put(shown)
+        elif self.toPlainText() == self._before:
+            self._start()
+
+    def commit(self) -> None:
+        if self._editing and (text := self.toPlainText()) != self._before:
+            self._shown = self._typed = self._before = text
+            self.edited.emit(text)
+
+    def focusInEvent(self, event: QFocusEvent) -> None:
+        if not self._editing and not self.isReadOnly():
+            self._start()
+            if event.reason() != Qt.FocusReason.MouseFocusReason:
+                self.selectAll()
+        super().focusInEvent(event)
+
+    def focusOutEvent(self, event: QFocusEvent) -> None:
+        super().focusOutEvent(event)
+        if event.reason() not in _STILL_EDITING:
+            self.commit()
+            self._editing = False
+            self.setPlainText(self._shown)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            self.clearFocus()
+        elif event.key() == Qt.Key.Key_Escape:
+            self._editing = False
+            self.reverted.emit()
+            self.clearFocus()
+        else:
+            super().keyPressEvent(event)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()
+
+    def _start(self) -> None:
+        self._editing = True
+        self._put(self._typed)
+        self._before = self.toPlainText()
+
+    def _put(self, text: str) -> None:
+        if text != self.toPlainText():
+            self.setPlainText(text)
+
+    def _fit(self) -> None:
+        self.setFixedHeight(max(ceil(self.document().size().height()) + 2, self.sizeHint().height()))

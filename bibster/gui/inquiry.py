@@ -1,0 +1,139 @@
+"""One question to colleagues, a search or a request for recommendations, and its answers so far."""
+
+from msgspec.structs import replace
+from PySide6.QtCore import QObject, QTimer, Signal
+
+from bibster.app.recommending import recommended
+from bibster.app.results import Work, with_own_copy
+from bibster.app.searching import Answers, in_order, search_colleagues
+from bibster.gui.jobs import Job, Latest
+from bibster.gui.view import RECOMMENDED, View
+from bibster.gui.workspace import Workspace
+from bibster.model.errors import BibsterError
+from bibster.model.ordering import BEST_FIRST, Order
+
+FIRST_LIMIT = 200
+"""Entries from each colleague, until the user asks for more."""
+_PAUSE_MILLISECONDS = 250
+"""Colleagues are asked when the typing pauses, not for each letter."""
+_NOTHING_YET = Answers([], 0, 0, [], finished=False)
+
+
+class Inquiry(QObject):
+    changed = Signal()
+
+    def __init__(self, workspace: Workspace, parent: QObject) -> None:
+        super().__init__(parent)
+        self.answers = _NOTHING_YET
+        self.stopped = False
+        self._workspace = workspace
+        self._view: View | None = None
+        self._order = BEST_FIRST
+        self._limit = FIRST_LIMIT
+        self._on_offer: set[tuple[str, int]] = set()
+        self._asking = Latest(workspace.jobs, self)
+        self._checking = Latest(workspace.jobs, self)
+        self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MILLISECONDS)
+        self._pause.timeout.connect(self._send)
+        workspace.library_changed.connect(self._check_own)
+        workspace.neighbourhood_changed.connect(self._ask_if_offer_changed)
+
+    @property
+    def running(self) -> bool:
+        return self._view is not None and not self.stopped and not self.answers.finished
+
+    @property
+    def works(self) -> list[Work]:
+        return in_order(self.answers.works, self._order)
+
+    def ask(self, view: View) -> None:
+        """While the user types on, the last answers stay in sight until there are new ones."""
+        typing = self._view is not None and replace(self._view, search=view.search) == view
+        self._view, self._limit = view, FIRST_LIMIT
+        if not typing:
+            self.answers = _NOTHING_YET
+        self._restart(after_pause=typing)
+
+    def ask_again(self) -> None:
+        self._restart(after_pause=False)
+
+    def ask_for_more(self) -> None:
+        self._limit *= 5
+        self._restart(after_pause=False)
+
+    def sort(self, order: Order) -> None:
+        self._order = order
+        self.changed.emit()
+
+    def stop(self) -> None:
+        if self.running:
+            self._halt()
+            self.stopped = True
+            if not self.answers.asked:  # They answer an earlier question.
+                self.answers = _NOTHING_YET
+            self.changed.emit()
+
+    def drop(self) -> None:
+        self._halt()
+        self._view, self.answers = None, _NOTHING_YET
+
+    def _halt(self) -> None:
+        self._pause.stop()
+        self._asking.stop()
+        self._checking.stop()
+
+    def _restart(self, after_pause: bool) -> None:
+        self._halt()
+        self.stopped = False
+        self.answers = replace(_NOTHING_YET, works=self.answers.works)
+        self._on_offer = self._offer()
+        if after_pause:
+            self._pause.start()
+        else:
+            self._send()
+        self.changed.emit()
+
+    def _send(self) -> None:
+        assert self._view
+        view, limit, home = self._view, self._limit, self._workspace.home
+
+        def search(job: Job) -> None:
+            if view.place == RECOMMENDED:
+                job.post(self._take, Answers(recommended(home, job.stopped), 0, 0, [], finished=True))
+                return
+            for answers in search_colleagues(home, view.query, view.scope or None, limit, job.stopped):
+                job.post(self._take, answers)
+
+        self._asking.start("asking", search, lambda _: None, self._fail)
+
+    def _take(self, answers: Answers) -> None:
+        # A search starts with nothing. Showing that for a moment would make the list blink.
+        if answers.works or answers.finished or not self.answers.works:
+            self._checking.stop()
+            self.answers = answers
+            self.changed.emit()
+
+    def _fail(self, error: BibsterError) -> None:
+        self.stop()
+        self._workspace.jobs.failed.emit(str(error))
+
+    def _offer(self) -> set[tuple[str, int]]:
+        scope = self._view.scope if self._view else None
+        return {(c.id, c.entries) for c in self._workspace.neighbourhood.online if not scope or c.id in scope}
+
+    def _ask_if_offer_changed(self) -> None:
+        if self._view and not self.stopped and self._offer() != self._on_offer:
+            self._restart(after_pause=True)
+
+    def _check_own(self) -> None:
+        """Finds out anew which of the works I have."""
+        works, library = self.answers.works, self._workspace.library
+
+        def take(checked: list[Work]) -> None:
+            self.answers = replace(self.answers, works=checked)
+            self.changed.emit()
+
+        if works:
+            self._checking.start(
+                "reading", lambda job: [with_own_copy(library, w) for w in works if not job.stopped()], take
+            )

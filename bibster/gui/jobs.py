@@ -1,0 +1,123 @@
+"""Runs work off the GUI thread, and brings back its result or its error."""
+
+import threading
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from typing import Literal, TypeVar
+
+from PySide6.QtCore import QObject, Qt, Signal
+from shiboken6 import isValid
+
+from bibster.model.errors import BibsterError
+
+T = TypeVar("T")
+Lane = Literal["reading", "writing", "asking", "watching"]
+"""Each has threads of its own, so that a silent colleague or a long import holds up no search."""
+Failed = Callable[[BibsterError], None]
+
+_THREADS: dict[Lane, int] = {"reading": 3, "writing": 1, "asking": 6, "watching": 2}
+
+
+class Job:
+    def __init__(self, owner: QObject, deliver: Callable[[Callable[[], None]], None]) -> None:
+        self._owner = owner
+        self._deliver = deliver
+        self._stopped = threading.Event()
+
+    def stop(self) -> None:
+        """Nothing more is heard of the job. Its work ends when it next looks at `stopped`."""
+        self._stopped.set()
+
+    def stopped(self) -> bool:
+        return self._stopped.is_set()
+
+    def post(self, receiver: Callable[[T], None], value: T) -> None:
+        """Hands a value to the GUI thread, unless by then the job is stopped or its owner gone."""
+        self._deliver(lambda: receiver(value) if not self.stopped() and isValid(self._owner) else None)
+
+
+class Jobs(QObject):
+    failed = Signal(str)
+    """For the errors that a job's starter does not handle."""
+    _delivery = Signal(object)
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self._pools = {lane: ThreadPoolExecutor(n, f"bibster-{lane}") for lane, n in _THREADS.items()}
+        self._unfinished: dict[Job, Lane] = {}
+        self._closed = False
+        self._delivery.connect(self._receive, Qt.ConnectionType.QueuedConnection)
+
+    @property
+    def busy(self) -> bool:
+        return any(lane != "watching" for lane in self._unfinished.values())
+
+    def start(
+        self,
+        lane: Lane,
+        owner: QObject,
+        work: Callable[[Job], T],
+        done: Callable[[T], None],
+        failed: Failed | None = None,
+    ) -> Job:
+        job = Job(owner, self._delivery.emit)
+
+        def run() -> None:
+            try:
+                if lane == "writing" or not job.stopped():  # A change is made even as the window closes.
+                    job.post(done, work(job))
+            except BibsterError as error:
+                job.post(failed or self._report, error)
+            except Exception as error:
+                job.post(failed or _ignore, BibsterError(f"Something unexpected went wrong: {error!r}."))
+                job.post(_raise, error)
+            finally:
+                self._delivery.emit(partial(self._unfinished.pop, job))
+
+        if not self._closed:
+            self._unfinished[job] = lane
+            self._pools[lane].submit(run)
+        return job
+
+    def stop_all(self) -> None:
+        self._closed = True
+        for job in self._unfinished:
+            job.stop()
+
+    def wait(self) -> None:
+        for pool in self._pools.values():
+            pool.shutdown()
+
+    def _receive(self, call: Callable[[], None]) -> None:
+        call()
+
+    def _report(self, error: BibsterError) -> None:
+        self.failed.emit(str(error))
+
+
+class Latest:
+    """A series of jobs of which only the newest matters, as when each keystroke starts a search."""
+
+    def __init__(self, jobs: Jobs, owner: QObject) -> None:
+        self._jobs = jobs
+        self._owner = owner
+        self._job: Job | None = None
+
+    def start(
+        self, lane: Lane, work: Callable[[Job], T], done: Callable[[T], None], failed: Failed | None = None
+    ) -> None:
+        self.stop()
+        self._job = self._jobs.start(lane, self._owner, work, done, failed)
+
+    def stop(self) -> None:
+        if self._job:
+            self._job.stop()
+
+
+def _ignore(error: Exception) -> None:
+    pass
+
+
+def _raise(error: Exception) -> None:
+    raise error

@@ -1,0 +1,144 @@
+"""The middle pane: a heading, and under it entries, works, problems or advice."""
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QFrame, QStackedWidget, QWidget
+
+from bibster.gui import captions
+from bibster.gui.colleague_cards import ColleagueCards
+from bibster.gui.inquiry import Inquiry
+from bibster.gui.jobs import Job, Latest
+from bibster.gui.library_table import PAGE, LibraryTable
+from bibster.gui.notices import AdvicePage
+from bibster.gui.problems import ProblemsPage
+from bibster.gui.view import PROBLEMS, RECOMMENDED, Selection, View
+from bibster.gui.widgets import OneLine, button, column, row, tip
+from bibster.gui.works_table import WorksTable
+from bibster.gui.workspace import Workspace
+from bibster.library.entries import Stored
+from bibster.model.errors import Problem
+from bibster.model.query import parse
+from bibster.model.text import counted
+
+
+class Listing(QFrame):
+    selection_changed = Signal()
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self._workspace = workspace
+        self._view = View()
+        self._shown: View | None = None
+        self._reveal: int | None = None
+        self._finding = Latest(workspace.jobs, self)
+        self.inquiry = Inquiry(workspace, self)
+        self.entries = LibraryTable(workspace)
+        self.works = WorksTable(
+            "Colleagues’ works", ("title", "author", "year", "venue", "keep"), unfolds=True
+        )
+        self.problems = ProblemsPage(workspace)
+        self.advice = AdvicePage()
+        self.cards = ColleagueCards()
+        self._pages = QStackedWidget()
+        for page in (self.entries, self.works, self.problems, self.advice):
+            self._pages.addWidget(page)
+        self._heading, self._caption = OneLine(role="heading", scale=1.2), OneLine(role="muted")
+        self._stop = button("Stop", self.inquiry.stop, icon="stop")
+        self._again = button("Ask again", self.inquiry.ask_again, icon="refresh")
+        self._more = button("", self.inquiry.ask_for_more)
+        top = row(margin=0)
+        top.setContentsMargins(12, 8, 12, 8)
+        top.addLayout(column(self._heading, self._caption, spacing=1), 1)
+        for each in (self._more, self._again, self._stop):
+            top.addWidget(each)
+        self.setProperty("role", "paper")
+        layout = column(top, self.cards, spacing=0)
+        layout.addWidget(self._pages, 1)
+        self.setLayout(layout)
+
+        self.entries.order_changed.connect(self._sort_entries)
+        self.works.order_changed.connect(lambda: self.inquiry.sort(self.works.order))
+        self.entries.selection_changed.connect(self.selection_changed)
+        self.works.selection_changed.connect(self.selection_changed)
+        self.inquiry.changed.connect(self._show_answers)
+        workspace.library_changed.connect(self._read_library)
+        workspace.neighbourhood_changed.connect(self._describe)
+
+    @property
+    def selection(self) -> Selection:
+        page = self._pages.currentWidget()
+        return page.selection if isinstance(page, LibraryTable | WorksTable) else Selection()
+
+    def show_view(self, view: View, reveal: int | None = None) -> None:
+        self._view, self._reveal = view, reveal
+        if view.scope is None:
+            self.inquiry.drop()
+            self._read_library()
+        else:
+            self._finding.stop()
+            self.inquiry.ask(view)
+
+    def take_focus(self) -> None:
+        if page := self._pages.currentWidget():
+            page.setFocus()
+
+    def _sort_entries(self) -> None:
+        self._shown = None
+        self.entries.clearSelection()
+        self._read_library()
+
+    def _read_library(self) -> None:
+        view, order, library = self._view, self.entries.order, self._workspace.library
+
+        def find(job: Job) -> tuple[list[int], list[Stored]]:
+            with library.snapshot():
+                ids = library.search.find(parse(view.query), view.shelf, order)
+                return ids, library.entries.get(ids[:PAGE])
+
+        if view.place == PROBLEMS:
+            self._finding.start("reading", lambda job: library.problems.all(), self._show_problems)
+        elif view.scope is None:
+            self._finding.start("reading", find, self._show_entries)
+
+    def _show_entries(self, found: tuple[list[int], list[Stored]]) -> None:
+        self.entries.show_entries(*found, same_view=self._shown == self._view, reveal=self._reveal)
+        self._reveal = None
+        self._turn_to(self.entries if found[0] else self.advice)
+
+    def _show_problems(self, problems: dict[int, Problem]) -> None:
+        self.problems.show_problems(problems)
+        self._turn_to(self.problems if problems else self.advice)
+
+    def _show_answers(self) -> None:
+        works = self.inquiry.works
+        self.works.show_works(works, same_view=self._shown == self._view)
+        self._turn_to(self.works if works else self.advice)
+
+    def _turn_to(self, page: QWidget) -> None:
+        self._shown = self._view
+        self._describe()
+        if page is not self._pages.currentWidget():
+            self._pages.setCurrentWidget(page)
+            self.selection_changed.emit()
+
+    def _describe(self) -> None:
+        view, workspace, inquiry = self._view, self._workspace, self.inquiry
+        if view != self._shown:
+            return
+        if view.scope is None:
+            caption = captions.about_entries(view, len(self.entries.ids))
+            advice = captions.for_no_entries(view, workspace)
+        else:
+            caption = captions.about_answers(view, inquiry.answers, inquiry.stopped, workspace)
+            advice = captions.for_no_works(view, inquiry.answers, inquiry.stopped, workspace)
+        if view.place == PROBLEMS:
+            caption = f"{counted(workspace.overview.problems, 'problem')} in the files that you imported"
+        self._heading.setText(captions.heading(view, workspace))
+        self._caption.setText(caption)
+        self._caption.setToolTip(tip(caption))
+        self.advice.advise(advice)
+        self.cards.show_colleagues(workspace.neighbourhood.online if view.place == RECOMMENDED else [])
+        asked = view.scope is not None and not inquiry.running
+        self._stop.setVisible(inquiry.running)
+        self._again.setVisible(asked and bool(inquiry.answers.works))
+        self._more.setVisible(asked and inquiry.answers.more > 0)
+        self._more.setText(f"Fetch more ({inquiry.answers.more:,} left)")

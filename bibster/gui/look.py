@@ -1,0 +1,82 @@
+"""Colours, icons and the style sheet. All derive from the system's palette, light or dark."""
+
+from functools import cache
+
+import qtawesome
+from PySide6.QtGui import QColor, QIcon, QPalette
+
+# Icons keep these very objects and read them at each paint, so a change of theme reaches every icon.
+INK, MUTED, ACCENT, ON_ACCENT, GOOD, BAD, LINE = (QColor() for _ in range(7))
+_INKS = {"ink": INK, "muted": MUTED, "accent": ACCENT, "on accent": ON_ACCENT, "good": GOOD, "bad": BAD}
+
+
+@cache
+def icon(name: str, ink: str = "ink") -> QIcon:
+    """One of the Material Design icons."""
+    made: QIcon = qtawesome.icon(
+        f"mdi6.{name}", color=_INKS[ink], color_selected=ON_ACCENT, color_disabled=LINE
+    )
+    return made
+
+
+def adopt(palette: QPalette) -> str:
+    """Takes the colours from the palette, and returns the style sheet that goes with them."""
+    role = QPalette.ColorRole
+    paper, ink, window = (palette.color(each) for each in (role.Base, role.Text, role.Window))
+    dark = paper.lightness() < ink.lightness()
+    highlight = palette.color(QPalette.ColorGroup.Active, role.Highlight)
+    for colour, value in (
+        (INK, _mix(paper, ink, 0.8)),
+        (MUTED, _mix(paper, ink, 0.62)),
+        (LINE, _mix(paper, ink, 0.2)),
+        (ACCENT, _mix(highlight, ink, 0.35 if dark else 0.2)),
+        (ON_ACCENT, palette.color(QPalette.ColorGroup.Active, role.HighlightedText)),
+        (GOOD, QColor("#5fcf80" if dark else "#1b7f3b")),
+        (BAD, QColor("#ff8a80" if dark else "#b3261e")),
+    ):
+        colour.setRgba(value.rgba())
+    line, accent, bad, tint = LINE.name(), ACCENT.name(), BAD.name(), _mix(paper, highlight, 0.1).name()
+    return f"""
+        QLabel[role="muted"], QLabel[role="section"] {{ color: {MUTED.name()}; }}
+        QLabel[role="section"], QLabel[role="heading"] {{ font-weight: 600; }}
+        QLabel[role="error"] {{ color: {bad}; }}
+        QSplitter::handle {{ background: {line}; }}
+        QFrame[role="paper"] {{ background: {paper.name()}; }}
+        QFrame[role="bar"] {{ border-bottom: 1px solid {line}; }}
+        QFrame[role="note"] {{ background: {tint}; border-radius: 6px; }}
+        QFrame[role="banner"] {{ background: {tint}; border-bottom: 1px solid {line}; }}
+        QFrame[role="alarm"] {{
+            background: {_mix(paper, BAD, 0.12).name()}; border-bottom: 1px solid {line}; }}
+        QFrame[role="drop"] {{ border: 2px dashed {line}; border-radius: 8px; }}
+        QStatusBar {{ border-top: 1px solid {line}; }}
+        QStatusBar::item {{ border: none; }}
+        Sidebar {{ background: {_mix(paper, window, 0.55).name()}; }}
+        SearchBox {{ padding: 5px; border: 1px solid {line}; border-radius: 6px; }}
+        SearchBox:focus {{ border-color: {accent}; }}
+        FieldEdit {{ border: 1px solid transparent; border-radius: 4px; background: transparent; }}
+        FieldEdit[readOnly="false"]:hover {{ border-color: {line}; }}
+        FieldEdit[readOnly="false"]:focus {{ border-color: {accent}; }}
+        QPushButton[role="primary"] {{
+            background: {highlight.darker(112).name()}; color: {ON_ACCENT.name()}; font-weight: 600;
+            border: 1px solid {highlight.darker(125).name()}; border-radius: 4px; padding: 5px 16px; }}
+        QPushButton[role="primary"]:hover {{ background: {highlight.name()}; }}
+        QPushButton[role="primary"]:focus {{ border-color: {ink.name()}; }}
+        QPushButton[role="primary"]:disabled {{ background: {line}; border-color: {line}; }}
+        QPushButton[role="link"] {{
+            border: 1px solid transparent; border-radius: 4px; padding: 2px; color: {accent};
+            text-align: left; }}
+        QPushButton[role="link"]:hover {{ background: {tint}; }}
+        QPushButton[role="link"]:focus {{ border-color: {accent}; }}
+        ColleagueCard {{ border: 1px solid {line}; border-radius: 6px; background: {paper.name()}; }}
+        ColleagueCard:hover, ColleagueCard:focus {{ border-color: {accent}; background: {tint}; }}
+        EntryPane QTabWidget::pane {{ border: none; border-top: 1px solid {line}; }}
+        EntryPane QTabBar::tab {{
+            border: none; border-bottom: 2px solid transparent; padding: 9px 14px; color: {MUTED.name()}; }}
+        EntryPane QTabBar::tab:selected {{ border-bottom-color: {accent}; color: {ink.name()}; }}
+    """
+
+
+def _mix(under: QColor, over: QColor, share: float) -> QColor:
+    pairs = ((under.red(), over.red()), (under.green(), over.green()), (under.blue(), over.blue()))
+    red, green, blue = (round(a + (b - a) * share) for a, b in pairs)
+    return QColor(red, green, blue)

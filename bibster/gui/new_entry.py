@@ -1,0 +1,60 @@
+"""A new entry, typed into a form or pasted as BibTeX."""
+
+from collections.abc import Callable
+
+from PySide6.QtWidgets import QFormLayout, QLineEdit, QTabWidget, QWidget
+
+from bibster.app.editing import KEY, create
+from bibster.gui.dialogs import Dialog
+from bibster.gui.entry_types import TypeBox, expected_fields, field_name
+from bibster.gui.widgets import code_editor, typed_in
+from bibster.gui.workspace import Workspace
+
+_HINTS = {"author": "Ada Lovelace and Charles Babbage", KEY: "Leave empty, and Bibster makes one"}
+
+
+class NewEntry(Dialog):
+    def __init__(
+        self, parent: QWidget, workspace: Workspace, collection: int | None, added: Callable[[int], None]
+    ) -> None:
+        tabs = QTabWidget()
+        super().__init__(parent, "New entry", "Add", tabs)
+        self._workspace, self._collection, self._added, self._tabs = workspace, collection, added, tabs
+        self._kind, self._source = TypeBox(), code_editor("BibTeX")
+        self._source.setPlaceholderText("Paste one entry, such as @article{key, title = {…}}")
+        page = QWidget()
+        self._form = QFormLayout(page)
+        self._form.addRow("Type", self._kind)
+        kinds = [self._kind.itemData(index) for index in range(self._kind.count())]
+        every = {field for kind in kinds for field in expected_fields(kind)}
+        usual = ["author", "journal", "booktitle", "editor", "school", "institution", "publisher", "year"]
+        self._lines = {field: QLineEdit() for field in ["title", *usual, *sorted(every - {*usual}), KEY]}
+        for field, line in self._lines.items():
+            name = "Key" if field == KEY else field_name(field)
+            line.setAccessibleName(name)
+            line.setPlaceholderText(_HINTS.get(field, ""))
+            self._form.addRow(name, line)
+        tabs.addTab(page, "Form")
+        tabs.addTab(self._source, "BibTeX")
+        self._kind.currentIndexChanged.connect(self._show_fields)
+        self._show_fields()
+        self.setMinimumWidth(560)
+        self._lines["title"].setFocus()
+
+    def submit(self) -> None:
+        library, collection, kind = self._workspace.library, self._collection, self._kind.kind
+        typed = {field: line.text() for field, line in self._lines.items()}
+        source = typed_in(self._source) if self._tabs.currentWidget() is self._source else None
+
+        def add() -> int:
+            id = create(library, kind, typed) if source is None else library.editor.create(source)
+            if collection:
+                library.collections.add(collection, [id])
+            return id
+
+        self.change(self._workspace, add, self._added)
+
+    def _show_fields(self) -> None:
+        wanted = {"title", KEY, *expected_fields(self._kind.kind)}
+        for field, line in self._lines.items():
+            self._form.setRowVisible(line, field in wanted or bool(line.text()))

@@ -1,0 +1,80 @@
+"""What the user can do with the collections and colleagues of the sidebar."""
+
+from PySide6.QtWidgets import QMenu, QWidget
+
+from bibster.app.colleagues import add_by_address
+from bibster.gui.dialogs import Prompt
+from bibster.gui.sharing import SharingDialog
+from bibster.gui.view import Place
+from bibster.gui.widgets import confirm
+from bibster.gui.workspace import Workspace
+from bibster.model.errors import BibsterError
+
+
+class PlaceActions:
+    def __init__(self, window: QWidget, workspace: Workspace) -> None:
+        self._window, self._workspace, self._library = window, workspace, workspace.library
+
+    def fill(self, menu: QMenu, place: Place) -> None:
+        """Adds the actions that are for this very place."""
+        if place.kind == "collection":
+            id = int(place.id)
+            menu.addAction("Share this collection…", lambda: self.share(id))
+            menu.addAction("Rename this collection…", lambda: self._rename(id))
+            menu.addAction("Delete this collection…", lambda: self._delete(id))
+        elif (colleague := self._workspace.neighbourhood.colleague(place.id)) and not colleague.online:
+            menu.addAction("Forget this colleague", lambda: self._forget(place.id))
+
+    def share(self, collection: int | None = None) -> None:
+        SharingDialog(self._window, self._workspace, collection).open()
+
+    def new_collection(self) -> None:
+        def take(prompt: Prompt, name: str) -> None:
+            prompt.change(self._workspace, lambda: self._library.collections.ensure(name))
+
+        Prompt(self._window, "New collection", "The name of the collection:", "Create", take).open()
+
+    def add_colleague(self) -> None:
+        workspace = self._workspace
+
+        def take(prompt: Prompt, address: str) -> None:
+            def done(unreachable: BibsterError | None) -> None:
+                if unreachable:
+                    prompt.refuse(BibsterError(f"{unreachable} Bibster will keep trying this address."))
+                else:
+                    prompt.accept()
+
+            prompt.begin()
+            workspace.jobs.start(
+                "asking", prompt, lambda job: add_by_address(workspace.home, address), done, prompt.refuse
+            )
+
+        question = (
+            "Some networks keep Bibsters from seeing each other. Type the address that your colleague "
+            f"sees in this same dialog. Yours is {workspace.neighbourhood.address or 'not known yet'}."
+        )
+        prompt = Prompt(self._window, "Add a colleague by address", question, "Add", take)
+        prompt.line.setPlaceholderText("host:port")
+        prompt.open()
+
+    def _name(self, id: int) -> str:
+        return next((each.name for each in self._workspace.overview.collections if each.id == id), "")
+
+    def _rename(self, id: int) -> None:
+        def take(prompt: Prompt, name: str) -> None:
+            prompt.change(self._workspace, lambda: self._library.collections.rename(id, name))
+
+        prompt = Prompt(self._window, "Rename collection", "The name of the collection:", "Rename", take)
+        prompt.line.setText(self._name(id))
+        prompt.line.selectAll()
+        prompt.open()
+
+    def _delete(self, id: int) -> None:
+        def agreed() -> None:
+            self._workspace.change(lambda: self._library.collections.delete(id))
+
+        question = f"Delete the collection “{self._name(id)}”? Its entries stay in your library."
+        confirm(self._window, question, "Delete", agreed)
+
+    def _forget(self, id: str) -> None:
+        self._workspace.change(lambda: self._library.acquaintances.forget(id))

@@ -1,0 +1,118 @@
+"""The top of the window: one search box, whose libraries to search, and the fold-out form."""
+
+from collections.abc import Sequence
+
+from PySide6.QtCore import QSignalBlocker, Qt, Signal
+from PySide6.QtGui import QAction, QKeyEvent
+from PySide6.QtWidgets import QFrame, QLineEdit, QMenu, QPushButton, QToolButton
+
+from bibster.gui import captions, look
+from bibster.gui.search_form import SearchForm
+from bibster.gui.view import Scope, View
+from bibster.gui.widgets import column, elided, literal, row, tip
+from bibster.gui.workspace import Workspace
+from bibster.model.query import while_typing
+
+_SYNTAX = (
+    "All words must match. You can also type:",
+    '"a phrase"    prefix*    -without    this OR that',
+    "author:codd    title:…    venue:…    type:book",
+    "year:1970..1980    topic:H.2",
+)
+
+
+class SearchBox(QLineEdit):
+    left = Signal()
+    """The user moves on to the results."""
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() in (Qt.Key.Key_Down, Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            self.left.emit()
+        else:
+            super().keyPressEvent(event)
+
+
+class SearchBar(QFrame):
+    search_changed = Signal(str)
+    scope_changed = Signal(object)
+
+    def __init__(self, workspace: Workspace, actions: Sequence[QAction]) -> None:
+        super().__init__()
+        self._workspace = workspace
+        self._view = View()
+        self.box = SearchBox(clearButtonEnabled=True)
+        self.box.setAccessibleName("Search")
+        self.box.setToolTip(tip(*_SYNTAX))
+        self.box.addAction(look.icon("magnify", "muted"), QLineEdit.ActionPosition.LeadingPosition)
+        self._scope, self._menu = QPushButton(), QMenu(self)
+        self._scope.setAccessibleName("Where to search")
+        self._scope.setMenu(self._menu)
+        self._scope.setMinimumWidth(self.fontMetrics().horizontalAdvance("All colleagues") + 70)
+        self._menu.aboutToShow.connect(self._fill_menu)
+        self.form = SearchForm()
+        self.form.hide()
+        self.by_field = QAction(look.icon("tune-variant"), "Search by &field", self, checkable=True)
+        self.by_field.toggled.connect(self._fold)
+        line = row(*map(_tool, actions), spacing=6)
+        line.addSpacing(12)
+        line.addWidget(self.box, 1)
+        line.addWidget(self._scope)
+        line.addWidget(_tool(self.by_field))
+        self.setProperty("role", "bar")
+        self.setLayout(column(line, self.form, margin=8))
+        self.box.textChanged.connect(self._changed)
+        self.form.changed.connect(self._changed)
+        workspace.library_changed.connect(self._offer_types)
+        self._offer_types()
+
+    def show_view(self, view: View) -> None:
+        self._view = view
+        if not view.search and self._search():
+            with QSignalBlocker(self):
+                self.box.clear()
+                self.form.clear()
+        whose = captions.whose(view, self._workspace)
+        self._scope.setText(literal(elided(whose, self.font(), 160)))
+        self._scope.setIcon(look.icon("bookshelf" if view.scope is None else "account-group-outline"))
+        where = "your library" if view.scope is None else "your colleagues’ libraries"
+        self.box.setPlaceholderText(f"Search {where} by title, author or any word")
+
+    def _search(self) -> str:
+        # The box comes last, since a quotation mark that is still open would swallow what follows.
+        return f"{self.form.query} {while_typing(self.box.text())}".strip()
+
+    def _changed(self) -> None:
+        self.search_changed.emit(self._search())
+
+    def _fold(self, out: bool) -> None:
+        self.form.setVisible(out)
+        if not out:  # A condition that cannot be seen must not hide entries.
+            self.form.clear()
+            self._changed()
+
+    def _offer_types(self) -> None:
+        self.form.kinds.offer(self._workspace.overview.counts.types)
+
+    def _fill_menu(self) -> None:
+        scope = self._view.scope
+        self._menu.clear()
+        self._offer("My library", scope is None, None)
+        self._offer("All colleagues", scope == (), ())
+        chosen = scope or ()
+        if present := [c for c in self._workspace.neighbourhood.colleagues if c.online or c.id in chosen]:
+            self._menu.addSeparator()
+            self._menu.addAction("Only these colleagues:").setEnabled(False)
+        for each in sorted(present, key=lambda colleague: colleague.name):
+            self._offer(each.name, each.id in chosen, tuple(sorted({*chosen} ^ {each.id})))
+
+    def _offer(self, name: str, checked: bool, scope: Scope) -> None:
+        action = self._menu.addAction(literal(name))
+        action.setCheckable(True)
+        action.setChecked(checked)
+        action.triggered.connect(lambda: self.scope_changed.emit(scope))
+
+
+def _tool(action: QAction) -> QToolButton:
+    tool = QToolButton(autoRaise=True, toolButtonStyle=Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+    tool.setDefaultAction(action)
+    return tool

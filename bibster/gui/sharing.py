@@ -1,0 +1,85 @@
+"""Who may search my library, and under what name they see it."""
+
+from collections.abc import Collection, Sequence
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QLineEdit, QListWidget, QListWidgetItem, QRadioButton, QWidget
+
+from bibster.app.colleagues import Colleague
+from bibster.app.sharing import describe, share
+from bibster.gui.dialogs import Dialog
+from bibster.gui.widgets import column, label
+from bibster.gui.workspace import Workspace
+from bibster.model.audience import EVERYONE, person
+from bibster.model.peers import MAX_NAME
+
+_WHAT_LEAVES = (
+    "Only bibliographic fields, abstracts, keywords and topics are shared, never annotations, comments or "
+    "file paths. You can search your colleagues either way."
+)
+
+
+class AudienceChoice(QWidget):
+    def __init__(self, audiences: Collection[str], colleagues: Sequence[Colleague]) -> None:
+        super().__init__()
+        self._nobody, self._everyone = QRadioButton("Nobody"), QRadioButton("Everyone on this network")
+        self._some, self._list = QRadioButton("Only these colleagues"), QListWidget()
+        self._list.setAccessibleName("Colleagues")
+        names = {person(each.id): each.name for each in colleagues}
+        strangers = {
+            each: "A colleague who is not online" for each in audiences if each not in (*names, EVERYONE)
+        }
+        for audience, name in (names | strangers).items():
+            item = QListWidgetItem(name, self._list)
+            item.setData(Qt.ItemDataRole.UserRole, audience)
+            item.setCheckState(Qt.CheckState.Checked if audience in audiences else Qt.CheckState.Unchecked)
+        self._list.setMaximumHeight(6 * self.fontMetrics().height())
+        self._list.itemChanged.connect(lambda: self._some.setChecked(True))
+        parts = [self._nobody, self._everyone, *([self._some, self._list] if self._list.count() else [])]
+        self.setLayout(column(*parts, label(_WHAT_LEAVES, "muted"), spacing=6))
+        (self._everyone if EVERYONE in audiences else self._some if audiences else self._nobody).setChecked(
+            True
+        )
+
+    @property
+    def audiences(self) -> list[str]:
+        if not self._some.isChecked():
+            return [EVERYONE] if self._everyone.isChecked() else []
+        items = map(self._list.item, range(self._list.count()))
+        return [i.data(Qt.ItemDataRole.UserRole) for i in items if i.checkState() == Qt.CheckState.Checked]
+
+
+def name_edit(workspace: Workspace) -> QLineEdit:
+    edit = QLineEdit(workspace.overview.name if workspace.overview.is_named else "", maxLength=MAX_NAME)
+    edit.setAccessibleName("Your name")
+    edit.setPlaceholderText("As colleagues will see it")
+    return edit
+
+
+class SharingDialog(Dialog):
+    """For the library, or for one collection."""
+
+    def __init__(self, parent: QWidget, workspace: Workspace, collection: int | None = None) -> None:
+        overview = workspace.overview
+        name = name_edit(workspace)
+        choice = AudienceChoice(overview.grants.get(collection, ()), workspace.neighbourhood.colleagues)
+        names = {each.id: each.name for each in overview.collections}
+        what = f"the collection “{names[collection]}”" if collection else "your whole library"
+        others = [
+            f"{f'“{names[id]}”' if id else 'Your whole library'} is shared with {describe(audiences)}."
+            for id, audiences in overview.grants.items()
+            if id != collection and not (id and collection)
+        ]
+        parts = [label("Your name", "heading"), name, label(f"Who may search {what}?", "heading"), choice]
+        super().__init__(parent, "Sharing", "Save", *parts, *map(label, others))
+        self._workspace, self._collection, self._name, self._choice = workspace, collection, name, choice
+
+    def submit(self) -> None:
+        home, name, audiences = self._workspace.home, self._name.text(), self._choice.audiences
+        collection = self._collection
+
+        def save() -> None:
+            home.set_name(name)
+            share(home, collection, audiences)
+
+        self.change(self._workspace, save)

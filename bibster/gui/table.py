@@ -1,0 +1,148 @@
+"""What the tables of my entries and of colleagues' works have in common."""
+
+from collections.abc import Iterable, Sequence
+from itertools import groupby
+from typing import Any, get_args
+
+from PySide6.QtCore import (
+    QAbstractTableModel,
+    QItemSelection,
+    QItemSelectionModel,
+    QModelIndex,
+    QPersistentModelIndex,
+    Qt,
+    Signal,
+)
+from PySide6.QtGui import QResizeEvent
+from PySide6.QtWidgets import QFrame, QHeaderView, QTableView
+
+from bibster.model.entry import Entry
+from bibster.model.ordering import Column, Order
+from bibster.model.topics import acm
+
+Index = QModelIndex | QPersistentModelIndex
+ROOT = QModelIndex()
+
+_HEADINGS = {"title": "Title", "author": "Authors", "year": "Year", "venue": "Venue", "topic": "Topic"}
+_SHARES = {"author": 0.15, "venue": 0.14, "topic": 0.17}
+"""Of the table's width, until the user drags a column. The title has the rest."""
+
+
+def cell(entry: Entry, column: str) -> str:
+    match column:
+        case "title":
+            return entry.title or f"({entry.key})"
+        case "author":
+            return entry.byline
+        case "year":
+            return str(entry.year or "")
+        case "venue":
+            return entry.venue
+        case "topic":
+            # The last step alone, since the column is narrow. The tool tip has the whole path.
+            return ", ".join(map(_short_name, entry.subject))
+    return ""
+
+
+def _short_name(topic: str) -> str:
+    area, _, last = acm().name(topic).rpartition(" › ")
+    return area if last in ("General", "Miscellaneous", "Systems") and area else last
+
+
+class TableModel(QAbstractTableModel):
+    def __init__(self, columns: Sequence[str], parent: "Table") -> None:
+        super().__init__(parent)
+        self.columns = columns
+
+    def columnCount(self, parent: Index = ROOT) -> int:
+        return 0 if parent.isValid() else len(self.columns)
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> Any:
+        if role == Qt.ItemDataRole.DisplayRole and orientation == Qt.Orientation.Horizontal:
+            return _HEADINGS.get(self.columns[section], "")
+        return None
+
+
+class Table(QTableView):
+    order_changed = Signal()
+    selection_changed = Signal()
+
+    def __init__(self, name: str, columns: Sequence[str]) -> None:
+        super().__init__()
+        self._columns = columns
+        self._automatic = dict(_SHARES)
+        self._fitting = self._replacing = False
+        self.setAccessibleName(name)
+        self.setFrameShape(QFrame.Shape.NoFrame)
+        self.setShowGrid(False)
+        self.setWordWrap(False)
+        self.setTabKeyNavigation(False)
+        self.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
+        self.verticalHeader().hide()
+        self.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 10)
+
+    def adopt(self, model: TableModel) -> None:
+        self.setModel(model)
+        header = self.horizontalHeader()
+        header.setHighlightSections(False)
+        header.setDefaultAlignment(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter)
+        header.setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
+        header.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
+        header.setSortIndicatorShown(True)
+        header.setSortIndicatorClearable(True)
+        header.sortIndicatorChanged.connect(self.order_changed)
+        if "year" in self._columns:
+            self.setColumnWidth(self._columns.index("year"), self.fontMetrics().horizontalAdvance("0" * 7))
+        header.sectionResized.connect(self._dragged)
+        self.selectionModel().selectionChanged.connect(self._selected)
+
+    @property
+    def order(self) -> Order:
+        header = self.horizontalHeader()
+        names = dict(enumerate(self._columns))
+        sortable: tuple[Column, ...] = get_args(Column)
+        column = next((each for each in sortable if each == names.get(header.sortIndicatorSection())), None)
+        return Order(column, header.sortIndicatorOrder() == Qt.SortOrder.DescendingOrder)
+
+    def selected_rows(self) -> list[int]:
+        selection = self.selectionModel().selection()
+        spans = map(selection.at, range(selection.count()))
+        return sorted({row for span in spans for row in range(span.top(), span.bottom() + 1)})
+
+    def begin_replacing(self) -> int:
+        """Returns the scroll position. Until `end_replacing`, nobody hears that the selection is gone."""
+        self._replacing = True
+        return self.verticalScrollBar().value()
+
+    def end_replacing(self, selected: Iterable[int], position: int) -> None:
+        selection, model = QItemSelection(), self.model()
+        rows = sorted(selected)
+        for _, run in groupby(enumerate(rows), lambda pair: pair[1] - pair[0]):
+            span = [row for _, row in run]
+            selection.select(model.index(span[0], 0), model.index(span[-1], model.columnCount() - 1))
+        flag = QItemSelectionModel.SelectionFlag
+        self.selectionModel().select(selection, flag.ClearAndSelect)
+        if rows:
+            self.selectionModel().setCurrentIndex(model.index(rows[0], 0), flag.NoUpdate)
+        self.updateGeometries()
+        self.verticalScrollBar().setValue(position)
+        self._replacing = False
+        self.selection_changed.emit()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._fitting = True
+        for position, name in enumerate(self._columns):
+            if name in self._automatic:
+                self.setColumnWidth(position, round(self._automatic[name] * self.width()))
+        self._fitting = False
+        super().resizeEvent(event)
+
+    def _dragged(self, section: int, old: int, new: int) -> None:
+        if not self._fitting and self._columns[section] in self._automatic:
+            self._automatic[self._columns[section]] = new / max(self.width(), 1)
+
+    def _selected(self) -> None:
+        if not self._replacing:
+            self.selection_changed.emit()

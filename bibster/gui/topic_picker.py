@@ -1,0 +1,86 @@
+"""Chooses topics from the whole hierarchy."""
+
+from collections.abc import Callable, Sequence
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QDialogButtonBox, QLineEdit, QTreeWidget, QTreeWidgetItem, QWidget
+
+from bibster.gui.dialogs import Dialog
+from bibster.gui.widgets import label
+from bibster.model.errors import BibsterError
+from bibster.model.topics import acm, lineage
+
+
+class TopicPicker(Dialog):
+    """A click chooses one topic, and Ctrl adds another. `take` gets them, or none for `without`."""
+
+    def __init__(
+        self,
+        parent: QWidget,
+        title: str,
+        chosen: Sequence[str],
+        take: Callable[[Dialog, list[str]], None],
+        without: str,
+    ) -> None:
+        search = QLineEdit(
+            placeholderText="Find a topic by its name or its ACM code", clearButtonEnabled=True
+        )
+        search.setAccessibleName("Find a topic")
+        tree = QTreeWidget()
+        tree.setHeaderHidden(True)
+        tree.setUniformRowHeights(True)
+        tree.setAccessibleName("Topics")
+        summary = label(role="muted")
+        super().__init__(parent, title, "Choose", search, tree, summary)
+        self._tree, self._summary, self._take = tree, summary, take
+        self._items: dict[str, QTreeWidgetItem] = {}
+        tree.setSelectionMode(QTreeWidget.SelectionMode.ExtendedSelection)
+        tree.addTopLevelItems(self._children("", chosen))
+        for topic in chosen:
+            self._items[topic].setSelected(True)
+            tree.scrollToItem(self._items[topic])
+        other = self.buttons.addButton(without, QDialogButtonBox.ButtonRole.ResetRole)
+        other.clicked.connect(lambda: take(self, []))
+        search.textChanged.connect(self._filter)
+        tree.itemSelectionChanged.connect(self._summarize)
+        tree.itemDoubleClicked.connect(lambda item: None if item.childCount() else self.submit())
+        self._summarize()
+        self.resize(620, 560)
+        search.setFocus()
+
+    def submit(self) -> None:
+        if chosen := self._chosen():
+            self._take(self, chosen)
+        else:
+            self.refuse(BibsterError("Select a topic first."))
+
+    def _chosen(self) -> list[str]:
+        return [item.data(0, Qt.ItemDataRole.UserRole) for item in self._tree.selectedItems()]
+
+    def _children(self, parent: str, chosen: Sequence[str]) -> list[QTreeWidgetItem]:
+        items = []
+        for topic in acm().children(parent):
+            if not topic.retired or any(topic.id in lineage(each) for each in chosen):
+                self._items[topic.id] = item = QTreeWidgetItem([f"{topic.code}  {topic.label}".strip()])
+                item.setData(0, Qt.ItemDataRole.UserRole, topic.id)
+                item.addChildren(self._children(topic.id, chosen))
+                items.append(item)
+        return items
+
+    def _filter(self, text: str) -> None:
+        found = [topic.id for topic in acm().find(text) if topic.id in self._items]
+        matches, above = set(found), {step for topic in found for step in lineage(topic)[:-1]}
+        for id, item in self._items.items():
+            item.setHidden(bool(text.strip()) and id not in above and matches.isdisjoint(lineage(id)))
+            item.setExpanded(id in above)
+        self._tree.clearSelection()
+        if found:  # The shortest name is the closest match.
+            self._tree.setCurrentItem(self._items[min(found, key=lambda id: len(acm()[id].label))])
+        elif text.strip():
+            self._summary.setText(
+                "No topic has that name. The hierarchy dates from 1998: try a broader word."
+            )
+
+    def _summarize(self) -> None:
+        paths = "\n".join(map(acm().path, self._chosen()[:4]))
+        self._summary.setText(paths or "Select a topic. Hold Ctrl to select several.")

@@ -1,0 +1,77 @@
+"""What the middle of the window is asked to show, and what is selected in it."""
+
+from typing import Literal
+
+from msgspec import Struct
+from msgspec.structs import replace
+
+from bibster.app.results import Work
+from bibster.library.search import Shelf
+from bibster.model.query import term
+
+Scope = tuple[str, ...] | None
+"""The IDs of the colleagues to search. Empty means all of them, and None my own library."""
+
+
+class Place(Struct, frozen=True):
+    """A line of the sidebar."""
+
+    kind: Literal[
+        "all", "unsure", "duplicates", "problems", "collection", "topic", "recommended", "colleagues"
+    ]
+    id: str = ""
+    """Of the collection, the topic or the colleague."""
+
+
+ALL = Place("all")
+PROBLEMS = Place("problems")
+RECOMMENDED = Place("recommended")
+COLLEAGUES = Place("colleagues")
+
+
+class View(Struct, frozen=True):
+    place: Place = ALL
+    scope: Scope = None
+    search: str = ""
+
+    @property
+    def query(self) -> str:
+        return f"{term('topic', self.place.id)} {self.search}" if self.place.kind == "topic" else self.search
+
+    @property
+    def collection(self) -> int | None:
+        return int(self.place.id) if self.place.kind == "collection" else None
+
+    @property
+    def shelf(self) -> Shelf:
+        kind = self.place.kind
+        if kind == "unsure" or kind == "duplicates" or kind == "collection":
+            return Shelf(kind, self.collection or 0)
+        return Shelf()
+
+    def at(self, place: Place) -> "View":
+        if place in (RECOMMENDED, PROBLEMS):  # These two cannot be searched.
+            return View(place, () if place == RECOMMENDED else None)
+        scope = tuple(filter(None, [place.id])) if place.kind == "colleagues" else None
+        return View(place, scope, self.search)
+
+    def within(self, scope: Scope) -> "View":
+        """A topic stays, so that one can see what colleagues have on it."""
+        if self.place.kind == "topic":
+            return replace(self, scope=scope)
+        place = ALL if scope is None else Place("colleagues", scope[0] if len(scope) == 1 else "")
+        return View(place, scope, self.search)
+
+    def searching(self, search: str) -> "View":
+        view = self.within(self.scope) if search and self.place in (RECOMMENDED, PROBLEMS) else self
+        return replace(view, search=search)
+
+
+class Selection(Struct, frozen=True):
+    """Entries of my library or works of colleagues, never both."""
+
+    ids: list[int] = []
+    works: list[Work] = []
+
+    def __len__(self) -> int:
+        return len(self.ids) + len(self.works)

@@ -1,0 +1,99 @@
+"""The first start: a name, some files, and whether to share."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QGuiApplication
+from PySide6.QtWidgets import QFrame, QLabel, QScrollArea, QWidget
+
+from bibster.app.importing import sample
+from bibster.app.sharing import share
+from bibster.gui.files import Files
+from bibster.gui.sharing import AudienceChoice, name_edit
+from bibster.gui.widgets import button, column, frame, label, row, say
+from bibster.gui.workspace import Workspace
+from bibster.model.errors import BibsterError
+
+_NAMED = 4
+
+
+class Welcome(QScrollArea):
+    finished = Signal(object)
+    """With the files to import."""
+
+    def __init__(self, workspace: Workspace, files: Files) -> None:
+        super().__init__(widgetResizable=True)
+        self._workspace = workspace
+        self._paths: list[Path] = []
+        self._name = name_edit(workspace)
+        self._name.returnPressed.connect(self.focusNextChild)
+        self._listed = label()
+        self._listed.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        choose = button("Choose files…", lambda: files.choose(self.offer))
+        use_sample = button("Use the sample library", lambda: self.offer([sample()]))
+        self._forget = button("Clear", lambda: self._list([]))
+        drop = column(self._listed, row(None, choose, use_sample, self._forget, None), margin=18, spacing=12)
+        self._choice = AudienceChoice(workspace.overview.grants.get(None, ()), ())
+        self._error = label(role="error")
+        self._start = button("Start", self._finish, "primary")
+        self._start.setAutoDefault(True)
+        last = row(self._error, self._start)
+        last.setStretch(0, 1)
+        card = QWidget()
+        card.setFixedWidth(self.fontMetrics().averageCharWidth() * 80)
+        card.setLayout(
+            column(
+                _greeting(),
+                column(label("Your name", "heading"), self._name),
+                column(label("Your references", "heading"), frame("drop", drop)),
+                column(label("Who may search your library?", "heading"), self._choice),
+                last,
+                spacing=22,
+            )
+        )
+        self.setWidget(frame("paper", column(None, row(None, card, None), None, margin=16)))
+        self.setFrameShape(QFrame.Shape.NoFrame)
+        self.setFocusProxy(self._name)
+        self._list([])
+
+    def offer(self, paths: Sequence[Path]) -> None:
+        self._list(list(dict.fromkeys([*self._paths, *paths])))
+
+    def _list(self, paths: list[Path]) -> None:
+        self._paths = paths
+        names = ["the sample library" if path == sample() else path.name for path in paths[:_NAMED]]
+        rest = f" and {len(paths) - _NAMED} more" if len(paths) > _NAMED else ""
+        invitation = "Drop BibTeX files here, now or later. Bibster never changes them."
+        self._listed.setText(f"Ready to import: {', '.join(names)}{rest}" if paths else invitation)
+        self._forget.setVisible(bool(paths))
+
+    def _finish(self) -> None:
+        home, name, audiences = self._workspace.home, self._name.text(), self._choice.audiences
+
+        def save() -> None:
+            if not name.strip():
+                raise BibsterError("Give a name, so that colleagues know who you are.")
+            home.set_name(name)
+            share(home, None, audiences)
+
+        self._start.setEnabled(False)
+        self._workspace.change(save, lambda _: self.finished.emit(self._paths), self._refuse)
+
+    def _refuse(self, error: BibsterError) -> None:
+        say(self._error, str(error))
+        self._start.setEnabled(True)
+        self._name.setFocus()
+
+
+def _greeting() -> QWidget:
+    logo = QLabel()
+    logo.setPixmap(QGuiApplication.windowIcon().pixmap(64))
+    words = column(
+        label("Welcome to Bibster", "heading", 1.7),
+        label("Your references, sorted by topic, and your colleagues’ one search away.", "muted"),
+        spacing=2,
+    )
+    line = row(logo, words, spacing=16)
+    line.setStretch(1, 1)
+    return frame("", line)

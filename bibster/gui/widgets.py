@@ -1,0 +1,157 @@
+"""Small parts for building views. Qt guesses at markup, so all text goes through these to stay text."""
+
+import html
+from collections.abc import Callable
+from typing import TypeVar
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QFont, QFontDatabase, QFontMetrics, QPainter, QPaintEvent
+from PySide6.QtWidgets import (
+    QBoxLayout,
+    QFrame,
+    QHBoxLayout,
+    QLabel,
+    QLayout,
+    QMessageBox,
+    QPlainTextEdit,
+    QPushButton,
+    QSizePolicy,
+    QVBoxLayout,
+    QWidget,
+)
+
+from bibster.gui import look
+
+Box = TypeVar("Box", bound=QBoxLayout)
+Part = QWidget | QLayout | None
+"""None is a gap that takes up the slack."""
+
+
+class OneLine(QLabel):
+    """A label that is cut short rather than widening its pane."""
+
+    def __init__(self, text: str = "", role: str = "", scale: float = 1) -> None:
+        super().__init__()
+        _dress(self, text, role, scale)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            text = elided(self.text(), self.font(), self.width())
+            painter.drawText(self.rect(), self.alignment(), text)
+
+
+def label(text: str = "", role: str = "", scale: float = 1, wrap: bool = True) -> QLabel:
+    made = QLabel()
+    _dress(made, text, role, scale)
+    made.setWordWrap(wrap)
+    if wrap:  # Or else one long word, such as a path, would widen the pane.
+        made.setMinimumWidth(1)
+    return made
+
+
+def button(text: str, pressed: Callable[[], object], role: str = "", icon: str = "") -> QPushButton:
+    """The text is ours, with its & before the shortcut letter. Pass other text through `literal`."""
+    made = QPushButton(text)
+    made.setProperty("role", role)
+    made.setAutoDefault(False)
+    if icon:
+        made.setIcon(look.icon(icon, {"primary": "on accent", "link": "accent"}.get(role, "ink")))
+    if role == "link":
+        made.setCursor(Qt.CursorShape.PointingHandCursor)
+    made.clicked.connect(lambda: pressed())
+    return made
+
+
+def code_editor(name: str) -> QPlainTextEdit:
+    made = QPlainTextEdit(tabChangesFocus=True)
+    made.setAccessibleName(name)
+    made.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
+    return made
+
+
+def typed_in(editor: QPlainTextEdit) -> str:
+    """The text exactly. Qt's `toPlainText` would turn no-break spaces into plain ones."""
+    return editor.document().toRawText().replace("\u2029", "\n").replace("\u2028", "\n")
+
+
+def frame(role: str, layout: QLayout) -> QFrame:
+    made = QFrame()
+    made.setProperty("role", role)
+    made.setLayout(layout)
+    return made
+
+
+def row(*parts: Part, margin: int = 0, spacing: int = 8) -> QHBoxLayout:
+    return _filled(QHBoxLayout(), parts, margin, spacing)
+
+
+def column(*parts: Part, margin: int = 0, spacing: int = 8) -> QVBoxLayout:
+    return _filled(QVBoxLayout(), parts, margin, spacing)
+
+
+def clear(layout: QLayout) -> None:
+    while item := layout.takeAt(0):
+        if widget := item.widget():
+            widget.hide()
+            widget.deleteLater()
+        elif inner := item.layout():
+            clear(inner)
+            inner.deleteLater()
+
+
+def say(target: QLabel, text: str) -> None:
+    """Sets the text of a label that takes no room while it has none."""
+    target.setText(text)
+    target.setVisible(bool(text))
+
+
+def literal(text: str) -> str:
+    """For a button or a menu, where & would mark a shortcut."""
+    return text.replace("&", "&&")
+
+
+def tip(*lines: str) -> str:
+    """For a tool tip, which is always markup."""
+    return "<qt>" + "<br>".join(html.escape(line[:500]) for line in lines if line) + "</qt>"
+
+
+def elided(text: str, font: QFont, width: int) -> str:
+    return QFontMetrics(font).elidedText(text[:1000], Qt.TextElideMode.ElideRight, width)
+
+
+def confirm(parent: QWidget, question: str, verb: str, agreed: Callable[[], object]) -> None:
+    box = QMessageBox(QMessageBox.Icon.Question, "Bibster", "", parent=parent)
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    box.setText(question)
+    box.addButton(verb, QMessageBox.ButtonRole.AcceptRole).clicked.connect(lambda: agreed())
+    box.setDefaultButton(box.addButton(QMessageBox.StandardButton.Cancel))
+    box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    box.open()
+
+
+def scaled(font: QFont, scale: float) -> QFont:
+    larger = QFont(font)
+    larger.setPointSizeF(font.pointSizeF() * scale)
+    return larger
+
+
+def _dress(target: QLabel, text: str, role: str, scale: float) -> None:
+    target.setTextFormat(Qt.TextFormat.PlainText)
+    target.setText(text)
+    target.setProperty("role", role)
+    if scale != 1:
+        target.setFont(scaled(target.font(), scale))
+
+
+def _filled(box: Box, parts: tuple[Part, ...], margin: int, spacing: int) -> Box:
+    box.setContentsMargins(margin, margin, margin, margin)
+    box.setSpacing(spacing)
+    for part in parts:
+        if part is None:
+            box.addStretch(1)
+        elif isinstance(part, QWidget):
+            box.addWidget(part)
+        else:
+            box.addLayout(part)
+    return box

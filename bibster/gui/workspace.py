@@ -1,0 +1,138 @@
+"""What all parts of the window have in common: the home, the jobs, and the latest known state of both.
+
+Other processes and other peers change things without telling the window, so it looks a few times a second.
+"""
+
+from collections.abc import Callable
+from typing import TypeVar
+
+from msgspec import Struct
+from PySide6.QtCore import QObject, QTimer, Signal
+
+from bibster.app.colleagues import Colleague, colleagues
+from bibster.app.home import Home
+from bibster.app.overview import Overview, overview
+from bibster.app.sharing import networks_to_ask_about
+from bibster.gui.jobs import Failed, Job, Jobs
+from bibster.model.errors import BibsterError
+
+T = TypeVar("T")
+_LOOK_MILLISECONDS = 300
+
+
+class Neighbourhood(Struct, frozen=True):
+    colleagues: tuple[Colleague, ...] = ()
+    """Most similar first."""
+    new_networks: tuple[str, ...] = ()
+    address: str = ""
+    trouble: str = ""
+
+    @property
+    def online(self) -> list[Colleague]:
+        return [each for each in self.colleagues if each.online]
+
+    def colleague(self, id: str) -> Colleague | None:
+        return next((each for each in self.colleagues if each.id == id), None)
+
+
+class Workspace(QObject):
+    library_changed = Signal()
+    neighbourhood_changed = Signal()
+    said = Signal(str)
+    """A word of confirmation."""
+
+    def __init__(self, home: Home, parent: QObject) -> None:
+        super().__init__(parent)
+        self.home = home
+        self.library = home.library
+        self.jobs = Jobs(self)
+        self.overview = overview(home)
+        self.neighbourhood = Neighbourhood()
+        self._online = False
+        self._looking_around = False
+        self._is_reading = False
+        self._timer = QTimer(self, interval=_LOOK_MILLISECONDS)
+        self._timer.timeout.connect(self._look)
+        self._timer.start()
+
+    def go_online(self) -> None:
+        self.home.peer.lasting = self._online = True
+        self._look()
+
+    def change(
+        self,
+        work: Callable[[], T],
+        done: Callable[[T], None] = lambda result: None,
+        failed: Failed | None = None,
+        owner: QObject | None = None,
+    ) -> None:
+        """Makes one change to the library, after all those that were asked for before it."""
+
+        def whole(job: Job) -> T:
+            with self.library.change():
+                return work()
+
+        self.write(whole, done, failed, owner)
+
+    def write(
+        self,
+        work: Callable[[Job], T],
+        done: Callable[[T], None],
+        failed: Failed | None = None,
+        owner: QObject | None = None,
+    ) -> None:
+        """`done` is called with the overview already up to date."""
+
+        def finish(outcome: tuple[T, Overview]) -> None:
+            self._take_overview(outcome[1])
+            if self._online:
+                self.jobs.start("asking", self, lambda job: self.home.peer.announce_changes(), lambda _: None)
+            done(outcome[0])
+
+        self.jobs.start(
+            "writing", owner or self, lambda job: (work(job), overview(self.home)), finish, failed
+        )
+
+    def close(self) -> None:
+        self._timer.stop()
+        self.jobs.stop_all()
+        self.home.peer.close()  # This also releases any job that waits for a colleague.
+        self.jobs.wait()
+
+    def _look(self) -> None:
+        if not self._is_reading:
+            self._is_reading = True
+            self.jobs.start("watching", self, self._read_overview, self._overview_read)
+        if self._online and not self._looking_around:
+            self._looking_around = True
+            self.jobs.start("watching", self, self._look_around, self._take_neighbourhood, self._offline)
+
+    def _read_overview(self, job: Job) -> Overview:
+        return self.overview if self.library.revision == self.overview.revision else overview(self.home)
+
+    def _overview_read(self, latest: Overview) -> None:
+        self._is_reading = False
+        self._take_overview(latest)
+
+    def _take_overview(self, latest: Overview) -> None:
+        if latest.revision > self.overview.revision:
+            self.overview = latest
+            self.library_changed.emit()
+
+    def _look_around(self, job: Job) -> Neighbourhood:
+        status = self.home.peer.status()
+        return Neighbourhood(
+            tuple(colleagues(self.library, status.online, self.overview.expertise)),
+            tuple(networks_to_ask_about(self.library, status.online)),
+            f"{status.address}:{status.port}",
+            status.trouble,
+        )
+
+    def _offline(self, error: BibsterError) -> None:
+        self._take_neighbourhood(Neighbourhood(trouble=str(error)))
+
+    def _take_neighbourhood(self, latest: Neighbourhood) -> None:
+        self._looking_around = False
+        if latest != self.neighbourhood:
+            self.neighbourhood = latest
+            self.neighbourhood_changed.emit()
