@@ -1,5 +1,6 @@
 """Exports entries, and writes the result without putting any file at risk."""
 
+import errno
 import os
 import secrets
 import shutil
@@ -7,8 +8,9 @@ from pathlib import Path
 
 from msgspec import Struct
 
-from bibster.app.files import file_name
+from bibster.app.files import file_name, is_same_file
 from bibster.app.home import Home
+from bibster.formats import csl, web_page
 from bibster.library.library import Library
 from bibster.model.errors import BibsterError
 from bibster.model.query import Query
@@ -34,25 +36,29 @@ def export(library: Library, ids: list[int] | None, format: str = "bibtex") -> s
     """These entries, or with None the whole library."""
     if format == "bibtex":
         return library.exporter.bibtex(ids)
-    # Imported here so that start-up does not pay for rdflib and rispy.
-    from bibster.formats import csl, rdf, ris, web_page
+    with library.snapshot():
+        stored = library.entries.get(library.search.find(Query()) if ids is None else ids)
+    entries = [each.entry for each in stored]
+    # rispy and rdflib are slow to import, so only an export that needs one pays for it.
+    if format == "ris":
+        from bibster.formats import ris
 
-    entries = [
-        each.entry for each in library.entries.get(library.search.find(Query()) if ids is None else ids)
-    ]
-    if write := {"ris": ris.write, "csl-json": csl.write, "html": web_page.write}.get(format):
+        return ris.write(entries)
+    if write := {"csl-json": csl.write, "html": web_page.write}.get(format):
         return write(entries)
+    from bibster.formats import rdf
+
     return rdf.write(entries, format.removeprefix("rdf-"))
 
 
 def save(home: Home, text: str, path: Path) -> None:
     """Replaces the file in one step, so that a full disk leaves the old one whole."""
-    target = path.resolve()
-    if home.library.exporter.was_imported(file_name(path)):
+    target, name = Path(os.path.realpath(path)), file_name(path)
+    if any(each == name or is_same_file(target, Path(each)) for each in home.library.importer.files()):
         raise BibsterError(
             f"Bibster never writes to a file that it imported. Choose another name than {path}."
         )
-    if target.parent == home.path.resolve() and target.name.startswith(
+    if is_same_file(target.parent, home.path) and target.name.lower().startswith(
         ("library.sqlite", "identity.", "peer.")
     ):
         raise BibsterError(f"{path} is one of Bibster's own files. Choose another name.")
@@ -66,6 +72,8 @@ def save(home: Home, text: str, path: Path) -> None:
 
 
 def _replace(target: Path, data: bytes) -> None:
+    if target.exists() and not os.access(target, os.W_OK):  # Renaming over it would not be refused.
+        raise PermissionError(errno.EACCES, "the file is write-protected")
     draft = target.with_name(f".bibster-{secrets.token_hex(4)}.tmp")
     try:
         with draft.open("xb") as file:

@@ -1,5 +1,7 @@
 """Reads BibTeX files, for an import or for a look that stores nothing."""
 
+import os
+import re
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
@@ -14,20 +16,36 @@ Progress = Callable[[float], None]
 MAX_FILE_BYTES = 500_000_000
 """Five times a library of 100,000 entries with abstracts."""
 
+_DEFINITION = re.compile(r"@\s*string", re.IGNORECASE)
+
 
 def unwatched(done: float) -> None:
     pass
 
 
 def file_name(path: Path) -> str:
-    """The name that a file is known by, however it was reached. Bytes that are no text are replaced."""
-    return str(path.resolve()).encode(errors="replace").decode()
+    """The name that a file is known by, however it was reached. Bytes that are no text are escaped."""
+    return os.fsencode(os.path.realpath(path)).decode(errors="backslashreplace")
+
+
+def is_same_file(path: Path, other: Path) -> bool:
+    """Also by a link, or in other letter case where the file system ignores that."""
+    try:
+        return path.samefile(other)
+    except OSError:
+        return False
 
 
 def read_files(
-    paths: Sequence[Path], strings: Mapping[str, str], progress: Progress = unwatched
+    paths: Sequence[Path],
+    strings: Mapping[str, str],
+    progress: Progress = unwatched,
+    strings_of: Callable[[str], Mapping[str, str]] = lambda file: {},
 ) -> dict[str, Bibliography]:
-    """By file name. A file that cannot be read at all is a problem, unless none can, which is an error."""
+    """By file name. A file that cannot be read at all is a problem, unless none can, which is an error.
+
+    A string means what the file says, or else what the others say, or `strings_of` the file, or `strings`.
+    """
     texts: dict[str, str] = {}
     files: dict[str, Bibliography] = {}
     for path in paths:
@@ -36,16 +54,16 @@ def read_files(
             texts[name], files[name] = _text_of(path), Bibliography()
         except BibsterError as error:
             files[name] = Bibliography(problems=[Problem(name, 1, str(error), skipped=True)])
-    known = dict(strings)
+    defined: dict[str, str] = {}
     # A file may use the strings of one that comes later, so the files are then read once more.
-    rounds = 2 if any("@string" in text.lower() for text in list(texts.values())[1:]) else 1
+    rounds = 2 if any(_DEFINITION.search(text) for text in list(texts.values())[1:]) else 1
     total, done = rounds * sum(text.count("\n") + 1 for text in texts.values()), 0
     for _ in range(rounds):
         for name, text in texts.items():
-            files[name] = _read(text, name, known, done, total, progress)
-            known |= files[name].strings
+            files[name] = _read(text, name, {**strings, **strings_of(name), **defined}, done, total, progress)
+            defined |= files[name].strings
             done += text.count("\n") + 1
-    if files and all(map(_is_refusal, files.values())):
+    if files and all(content.refused for content in files.values()):
         first = next(iter(files.values())).problems[0]
         raise BibsterError(f"{first.file}: {first.message}")
     return files
@@ -54,21 +72,23 @@ def read_files(
 def entries_in(paths: Sequence[Path]) -> tuple[list[Entry], list[Problem]]:
     """The entries of these files as they would be shown, without topics."""
     files = read_files(paths, {})
-    records = [each.record for content in files.values() for each in content.entries]
-    by_key = {record.key.lower(): record for record in reversed(records) if record.key}
+    records = [(file, each.record) for file, content in files.items() for each in content.entries]
+    in_file = {(file, record.key.lower()): (file, record) for file, record in reversed(records)}
+    anywhere = {record.key.lower(): (file, record) for file, record in reversed(records)}
 
-    def whole(record: Record, depth: int) -> Record:
-        parent = by_key.get(record.fields.get("crossref", "").lower())
-        return inherit(record, whole(parent, depth - 1)) if parent and depth else record
+    def whole(file: str, record: Record, depth: int = 3) -> Record:
+        key = record.fields.get("crossref", "").lower()
+        parent = in_file.get((file, key)) or anywhere.get(key)
+        return inherit(record, whole(*parent, depth - 1)) if key and parent and depth else record
 
     problems = [problem for content in files.values() for problem in content.problems]
-    return [decode(whole(record, 3)) for record in records], problems
+    return [decode(whole(file, record)) for file, record in records], problems
 
 
 def _text_of(path: Path) -> str:
-    if path.is_dir():
-        raise BibsterError("This is a folder. Choose the BibTeX files in it.")
     try:
+        if path.is_dir():
+            raise BibsterError("This is a folder. Choose the BibTeX files in it.")
         with path.open("rb") as file:
             data = file.read(MAX_FILE_BYTES + 1)
     except OSError as error:
@@ -88,7 +108,3 @@ def _read(
         return content
     message = "There is no BibTeX in this file. Export your references as BibTeX (.bib) and import that."
     return Bibliography(problems=[Problem(name, 1, message, skipped=True)])
-
-
-def _is_refusal(content: Bibliography) -> bool:
-    return not content.items and not any(problem.text for problem in content.problems)

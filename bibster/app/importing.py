@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from bibster.app.files import Progress, read_files, unwatched
+from bibster.app.files import Progress, is_same_file, read_files, unwatched
 from bibster.bundled import bundled
 from bibster.library.importing import Report
 from bibster.library.library import Library
+from bibster.model.errors import BibsterError
 from bibster.model.text import counted
 
 _READING = 0.35
@@ -20,7 +21,13 @@ def sample(name: str = "sample") -> Path:
 def import_files(
     library: Library, paths: Sequence[Path], collection: str | None = None, progress: Progress = unwatched
 ) -> Report:
-    files = read_files(paths, library.passages.strings(), lambda done: progress(_READING * done))
+    for path in paths:
+        # Merely opening and closing one of SQLite's files drops this process's locks on it.
+        if any(is_same_file(path, Path(f"{library.path}{end}")) for end in ("", "-shm", "-wal")):
+            raise BibsterError(f"{path} is the library itself, not a BibTeX file.")
+    files = read_files(
+        paths, library.passages.strings(), lambda done: progress(_READING * done), library.importer.strings_of
+    )
     with library.change():
         into = None if collection is None else library.collections.ensure(collection)
         report = library.importer.run(files, lambda done: progress(_READING + (1 - _READING) * done))

@@ -32,6 +32,11 @@ class _Bibster(click.Group):
             return super().invoke(ctx)
         except BibsterError as error:
             raise click.ClickException(one_line(str(error))) from error
+        except BrokenPipeError:
+            raise  # The reader has seen enough, and click ends quietly.
+        except OSError as error:
+            where = f"{error.filename}: " if error.filename else ""
+            raise click.ClickException(one_line(f"{where}{error.strerror or error}.")) from error
 
 
 def run(open_window: OpenWindow, open_demo: Callable[[], None]) -> None:

@@ -45,11 +45,11 @@ class QueryCommand(click.Command):
     """A command whose query may hold "-word", which click would take for a row of short options."""
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
-        takes_value = {
-            name for each in self.get_params(ctx) if not getattr(each, "is_flag", True) for name in each.opts
-        }
+        options = [each for each in self.get_params(ctx) if isinstance(each, click.Option)]
+        names = {name for each in options for name in each.opts}
+        takes_value = {name for each in options if not each.is_flag for name in each.opts}
         marked = []
         for previous, word in zip(["", *args], args, strict=False):
-            negated = word.startswith("-") and not word.startswith("--") and len(word) > 2
+            negated = word.startswith("-") and not word.startswith("--") and word not in names
             marked.append(f" {word}" if negated and previous not in takes_value else word)
         return super().parse_args(ctx, marked)

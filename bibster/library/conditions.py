@@ -4,16 +4,21 @@ The user's text reaches SQL only as parameters, and FTS5 only as folded words in
 For a colleague's query, nothing that stays home can decide a match.
 """
 
+from collections.abc import Iterable
+
 from msgspec import Struct, json
 
 from bibster.model.audience import Audiences, is_shared_field
 from bibster.model.entry import Entry
-from bibster.model.query import KNOWN_FIELDS, Condition, InCollection, Query, Topics, Words, Years
+from bibster.model.query import KNOWN_FIELDS, MAX_TERMS, Condition, InCollection, Query, Topics, Words, Years
 from bibster.model.text import fold, words
 
 _INDEXED = ("title", "author", "venue")
 _LIST = "(SELECT value FROM json_each(?))"
 _GAP = " ¦ "  # A word of its own to the index, so that no phrase runs from one field into the next.
+_OMITTED_NAMES = 2
+"""How many middle names or particles a search for a person may leave out."""
+_PERSON_GAP = _GAP * (_OMITTED_NAMES + 1)
 
 
 class Sql(Struct, frozen=True):
@@ -37,7 +42,8 @@ def matching(query: Query, audiences: Audiences | None) -> Sql:
 
 def in_title(query: Query) -> Sql:
     """The entries whose titles have all the query's words, which come first among the results."""
-    return _index("title: (" + (" ".join(f'"{word}"*' for word in words(query.text)) or '""') + ")")
+    wanted = list(dict.fromkeys(words(query.text)))[:MAX_TERMS]
+    return _index("title: (" + (" ".join(f'"{word}"*' for word in wanted) or '""') + ")")
 
 
 def indexed_words(entry: Entry) -> tuple[str, ...]:
@@ -48,8 +54,12 @@ def indexed_words(entry: Entry) -> tuple[str, ...]:
     for name, value in entry.fields.items():
         if name not in ("title", "author"):
             (shared if is_shared_field(name, value) else private).append(value)
-    columns = (title, [str(person) for person in entry.creators], [entry.venue], shared, private)
-    return tuple(_GAP.join(" ".join(words(text)) for text in texts if text) for texts in columns)
+    people = _spaced(map(str, entry.creators), _PERSON_GAP)
+    return _spaced(title), people, _spaced([entry.venue]), _spaced(shared), _spaced(private)
+
+
+def _spaced(texts: Iterable[str], gap: str = _GAP) -> str:
+    return gap.join(" ".join(words(text)) for text in texts if text)
 
 
 def field_has(decoded: str, field: str, phrase: str, prefix: bool, shared_only: bool) -> bool:
@@ -105,7 +115,7 @@ def _words(wanted: Words, shared_only: bool) -> Sql:
         # "Codd, E. F." should find Edgar F. Codd: the order is free, and an initial stands for a name.
         *first, last = [f'"{word}"*' if len(word) == 1 else f'"{word}"' for word in wanted.words]
         last = last.removesuffix("*") + "*" if star else last
-        return _index(f"author: NEAR({' '.join(first)} {last}, {len(first)})")
+        return _index(f"author: NEAR({' '.join(first)} {last}, {len(first) - 1 + _OMITTED_NAMES})")
     if not field or field in _INDEXED:
         return _index(f'{field or anywhere}: "{phrase}"{star}')
     check = Sql("field_has(decoded, ?, ?, ?, ?)", (field, phrase, wanted.prefix, shared_only))

@@ -1,22 +1,18 @@
-"""The SQLite file: a connection for each thread, transactions, and its failures in the user's words."""
+"""The SQLite file: its creation, a connection for each thread, and transactions."""
 
-import sqlite3
 import threading
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
+from weakref import WeakSet
 
 from filelock import FileLock
 from msgspec import json
 
-from bibster.library.conditions import field_has
+from bibster.library.connection import Connection, closed
 from bibster.library.schema import APPLICATION_ID, TABLES, VERSION
 from bibster.model.errors import BibsterError
-from bibster.model.text import fold
-
-BUSY_SECONDS = 120
-"""How long a change waits for another process's, which may be a large import."""
 
 IN_LIST = "IN (SELECT value FROM json_each(?))"
 """Takes `as_json(values)`, so that a list of any length is one parameter."""
@@ -29,8 +25,11 @@ def as_json(value: object) -> str:
 class Database:
     def __init__(self, path: Path) -> None:
         self.path = path
+        # Only its thread holds a connection, so that it closes when the thread ends.
         self._local = threading.local()
-        self._connections: list[sqlite3.Connection] = []
+        self._connections: WeakSet[Connection] = WeakSet()
+        self._opening = threading.Lock()
+        self._closed = False
         try:
             self._prepare()
         except BaseException:
@@ -38,18 +37,14 @@ class Database:
             raise
 
     def close(self) -> None:
-        while self._connections:
-            self._connections.pop().close()
+        """A thread that is still at work loses its unfinished change, and gets an error."""
+        with self._opening:
+            self._closed = True
+        for connection in list(self._connections):
+            connection.close()
 
     def rows(self, sql: str, *values: object) -> list[Any]:
-        try:
-            return self._connection.execute(sql, values).fetchall()
-        except sqlite3.IntegrityError:
-            raise BibsterError("Something that this refers to was deleted meanwhile.") from None
-        except sqlite3.ProgrammingError:
-            raise
-        except sqlite3.DatabaseError as error:
-            raise BibsterError(f"The library {self.path} cannot be used: {error}.") from error
+        return self._connection.rows(sql, values)
 
     def column(self, sql: str, *values: object) -> list[Any]:
         return [row[0] for row in self.rows(sql, *values)]
@@ -76,11 +71,8 @@ class Database:
     @contextmanager
     def change(self) -> Iterator[None]:
         """All that is written inside takes effect together, or not at all."""
-        outermost = not self._connection.in_transaction
         with self._transaction("IMMEDIATE"):
             yield
-            if outermost:
-                self.next_number("revision")
 
     @contextmanager
     def snapshot(self) -> Iterator[None]:
@@ -90,37 +82,40 @@ class Database:
 
     @contextmanager
     def _transaction(self, kind: str) -> Iterator[None]:
-        if self._connection.in_transaction:
+        connection = self._connection
+        if connection.in_transaction:
             yield
             return
-        self.rows(f"BEGIN {kind}")
+        before = connection.rows_changed
         try:
+            self.rows(f"BEGIN {kind}")
             yield
+            if connection.rows_changed != before:
+                self.next_number("revision")
             self.rows("COMMIT")
         finally:
-            self._connection.rollback()
+            if connection.in_transaction:
+                self.rows("ROLLBACK")
 
     @property
-    def _connection(self) -> sqlite3.Connection:
-        connection: sqlite3.Connection | None = getattr(self._local, "connection", None)
+    def _connection(self) -> Connection:
+        connection: Connection | None = getattr(self._local, "connection", None)
         if connection is None:
-            connection = sqlite3.connect(
-                self.path, BUSY_SECONDS, isolation_level=None, check_same_thread=False
-            )
-            self._connections.append(connection)
-            connection.execute("PRAGMA foreign_keys = ON")
-            connection.create_function("field_has", 5, field_has, deterministic=True)
-            connection.create_function("folded", 1, fold, deterministic=True)
-            self._local.connection = connection
+            with self._opening:
+                if self._closed:
+                    raise closed()
+                self._local.connection = connection = Connection(self.path)
+                self._connections.add(connection)
         return connection
 
     def _prepare(self) -> None:
         # Two processes may both find the file missing, and SQLite does not wait its turn to switch to WAL.
         with FileLock(f"{self.path}.lock"):
-            if not self.value("SELECT count(*) FROM sqlite_master"):
+            marks = ("SELECT count(*) FROM sqlite_master", "PRAGMA application_id", "PRAGMA user_version")
+            if not any(map(self.value, marks)):
                 self.rows("PRAGMA journal_mode = WAL")
                 stamp = f"PRAGMA application_id = {APPLICATION_ID}; PRAGMA user_version = {VERSION};"
-                self._connection.executescript(f"BEGIN; {TABLES} {stamp} COMMIT;")
+                self._connection.run_script(f"BEGIN; {TABLES} {stamp} COMMIT;")
         if self.value("PRAGMA application_id") != APPLICATION_ID:
             raise BibsterError(f"{self.path} is not a Bibster library.")
         if self.value("PRAGMA user_version") > VERSION:

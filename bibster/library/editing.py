@@ -54,7 +54,9 @@ class Editor:
             old = self._entries.one(id).source
             meanings = {name: meaning for name, meaning in old.strings.items() if meaning is not None}
             read = self._with_valid_key(read_one(text, self._passages.strings() | meanings), id)
-            self._entries.update(id, with_comment(read, read.source.comment or old.comment), edited=True)
+            read = with_comment(read, read.source.comment or old.comment)
+            if read.source != old:  # Saving without a change must not cut the entry off from its file.
+                self._entries.update(id, read, edited=True)
 
     def set_fields(self, id: int, key: str, kind: str, changes: Mapping[str, str]) -> None:
         """`changes` holds TeX. An empty value removes its field."""

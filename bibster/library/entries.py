@@ -1,16 +1,17 @@
 """Stores entries, and keeps all that derives from an entry's BibTeX in step with it."""
 
 import hashlib
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Iterator, Mapping
 from itertools import count
 from typing import Literal
 
-from msgspec import Struct, json
+from msgspec import DecodeError, Struct, json
 from msgspec.structs import replace
 
 from bibster.formats.bibtex.reader import ReadEntry, decode, inherit, read_one
 from bibster.formats.bibtex.writer import with_fields
 from bibster.library.conditions import indexed_words
+from bibster.library.connection import damaged
 from bibster.library.database import IN_LIST, Database, as_json
 from bibster.library.works import Works
 from bibster.model.audience import shared_record
@@ -43,7 +44,7 @@ def digest(text: str) -> str:
 
 
 class Entries:
-    """Its writing methods expect to run inside a `Database.change()`."""
+    """`add`, `update` and `set_fields` expect to run inside a `Database.change()`."""
 
     def __init__(self, database: Database, works: Works) -> None:
         self._db = database
@@ -53,10 +54,13 @@ class Entries:
         """Those that still exist, in the given order."""
         sql = """SELECT e.id, decoded, source, filing, private
                  FROM json_each(?) wanted JOIN entries e ON e.id = wanted.value ORDER BY wanted.key"""
-        return [
-            Stored(id, _decode_entry(decoded), _decode_source(source), filing, bool(private))
-            for id, decoded, source, filing, private in self._db.rows(sql, as_json(list(ids)))
-        ]
+        try:
+            return [
+                Stored(id, _decode_entry(decoded), _decode_source(source), filing, bool(private))
+                for id, decoded, source, filing, private in self._db.rows(sql, as_json(list(ids)))
+            ]
+        except DecodeError as error:
+            raise damaged(self._db.path) from error
 
     def one(self, id: int) -> Stored:
         for stored in self.get([id]):
@@ -67,20 +71,28 @@ class Entries:
         id: int | None = self._db.value("SELECT id FROM entries WHERE key = ?", key)
         return id
 
-    def free_key(self, key: str, also_taken: frozenset[str] | set[str] = frozenset()) -> str:
-        """The key, or else the first of key-2, key-3... that is free. `also_taken` is in lower case."""
+    def is_edited(self, id: int) -> bool:
+        return bool(self._db.value("SELECT edited FROM entries WHERE id = ?", id))
+
+    def free_key(self, key: str, also_taken: Container[str] = ()) -> str:
+        return next(self.free_keys(key, also_taken))
+
+    def free_keys(self, key: str, also_taken: Container[str]) -> Iterator[str]:
+        """Those of key, key-2, key-3... that are free. `also_taken` is in lower case."""
         candidates = (key if number == 1 else f"{key}-{number}" for number in count(1))
-        return next(each for each in candidates if each.lower() not in also_taken and not self.id_of(each))
+        return (each for each in candidates if each.lower() not in also_taken and not self.id_of(each))
 
     def children(self, key: str) -> list[Stored]:
-        return self.get(self._db.column("SELECT id FROM entries WHERE crossref = ?", key))
+        ids = self._db.column("SELECT id FROM entries WHERE crossref = ?", key)
+        return self.get(ids) if ids else []
 
     def add(self, read: ReadEntry, position: int | None = None, **columns: object) -> int:
         entry, filing = _filed(self._inheriting(read))
         columns |= _columns(read, entry, filing) | {"position": position or self._db.next_number("position")}
         names, marks = ", ".join(columns), ", ".join("?" * len(columns))
-        sql = f"INSERT INTO entries ({names}) VALUES ({marks}) RETURNING id"
-        id: int = self._db.value(sql, *columns.values())
+        # Not RETURNING: any statement that may write several rows makes FTS5 flush its pending words.
+        self._db.rows(f"INSERT INTO entries ({names}) VALUES ({marks})", *columns.values())
+        id: int = self._db.value("SELECT last_insert_rowid()")
         self._index(id, entry)
         self._pass_on(entry.key, 1)
         return id
@@ -114,25 +126,28 @@ class Entries:
             raise BibsterError(f"There is no topic “{unknown[0]}”.")
         if len(chosen) > MAX_TOPICS:
             raise BibsterError(f"An entry can have at most {MAX_TOPICS} topics.")
-        entry = replace(self.one(id).entry, topics=chosen)
-        entry, filing = (entry, "chosen") if chosen else _filed(entry)
-        self._set(id, _described(entry) | {"filing": filing})
-        self._index_topics(id, entry)
+        with self._db.change():
+            entry = replace(self.one(id).entry, topics=chosen)
+            entry, filing = (entry, "chosen") if chosen else _filed(entry)
+            self._set(id, _described(entry) | {"filing": filing})
+            self._index_topics(id, entry)
 
     def set_private(self, ids: list[int], private: bool) -> None:
-        self._db.rows(f"UPDATE entries SET private = ? WHERE id {IN_LIST}", private, as_json(ids))
+        with self._db.change():
+            self._db.rows(f"UPDATE entries SET private = ? WHERE id {IN_LIST}", private, as_json(ids))
 
     def delete(self, ids: list[int]) -> None:
         """Entries that inherited from these get their own copies of what they inherited."""
         sql = f"""SELECT id FROM entries WHERE id NOT {IN_LIST}
                   AND crossref IN (SELECT key FROM entries WHERE id {IN_LIST})"""
-        for child in self.get(self._db.column(sql, as_json(ids), as_json(ids))):
-            own = child.read().record.fields
-            inherited = {name: tex for name, tex in child.entry.record.fields.items() if name not in own}
-            self.set_fields(child, inherited | {"crossref": ""})
-        self._works.leave(ids)
-        self._db.rows(f"DELETE FROM words WHERE rowid {IN_LIST}", as_json(ids))
-        self._db.rows(f"DELETE FROM entries WHERE id {IN_LIST}", as_json(ids))
+        with self._db.change():
+            for child in self.get(self._db.column(sql, as_json(ids), as_json(ids))):
+                own = child.read().record.fields
+                inherited = {name: tex for name, tex in child.entry.record.fields.items() if name not in own}
+                self.set_fields(child, inherited | {"crossref": ""})
+            self._works.leave(ids)
+            self._db.rows(f"DELETE FROM words WHERE rowid {IN_LIST}", as_json(ids))
+            self._db.rows(f"DELETE FROM entries WHERE id {IN_LIST}", as_json(ids))
 
     def _inheriting(self, read: ReadEntry) -> Entry:
         record = read.record

@@ -6,9 +6,9 @@ Each entry of a file meets one of three fates:
 - added: under its own key, or under key-2 if another entry has that.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Hashable, Iterator, Mapping
 
-from msgspec import Struct, json
+from msgspec import Struct
 from msgspec.structs import replace
 
 from bibster.formats.bibtex.reader import Bibliography, ReadEntry, ReadPassage, decode, read_one
@@ -18,7 +18,7 @@ from bibster.library.editing import with_key
 from bibster.library.entries import Entries, digest, with_comment
 from bibster.library.passages import Passages
 from bibster.library.problems import Problems
-from bibster.model.entry import Source
+from bibster.library.recognising import Arrival, Recogniser, content
 from bibster.model.errors import Problem
 
 
@@ -31,16 +31,6 @@ class Report(Struct):
     """All the entries that the files hold, whatever their fate."""
 
 
-class _Arrival(Struct):
-    file: str
-    position: int
-    read: ReadEntry
-    id: int | None = None
-    key: str = ""
-    """The key that it is stored under, once that is known."""
-    unchanged: bool = False
-
-
 class Importer:
     def __init__(self, database: Database, entries: Entries, passages: Passages, problems: Problems) -> None:
         self._db = database
@@ -48,102 +38,102 @@ class Importer:
         self._passages = passages
         self._problems = problems
 
+    def files(self) -> list[str]:
+        """The names of all that were ever imported."""
+        return self._db.column("SELECT name FROM files")
+
+    def strings_of(self, file: str) -> dict[str, str]:
+        """Where imported files disagree about a string, the meaning that it has had in this one."""
+        if not self._db.rows(
+            "SELECT 1 FROM passages WHERE name != '' GROUP BY name HAVING min(meaning) != max(meaning)"
+        ):
+            return {}
+        sql = """SELECT used.key, used.value FROM entries, json_each(source, '$.strings') used
+                 WHERE origin_file = ? AND (used.key, used.value) IN (SELECT name, meaning FROM passages)"""
+        return dict(self._db.rows(sql, file))
+
     def run(self, files: Mapping[str, Bibliography], progress: Callable[[float], None]) -> Report:
         """All or nothing: if `progress` raises, the library stays as it was."""
         report = Report()
+        # A file that could not be read says nothing new about what it held before.
+        readable = {file: each for file, each in files.items() if not each.refused}
         with self._db.change():
-            arrivals = [
-                each for file, content in files.items() for each in self._unpack(file, content, report)
-            ]
-            self._recognise(arrivals)
-            distinct = self._choose_keys(arrivals, report)
-            changing = [each for each in distinct if not each.unchanged]
+            arrivals = [each for file, held in readable.items() for each in self._unpack(file, held, report)]
+            Recogniser(self._db, self._entries).run(arrivals)
+            self._choose_keys(arrivals, report)
+            changing = [each for each in arrivals if not each.unchanged]
             report.unchanged = len(arrivals) - len(changing)
-            renamed = _renamed_keys(distinct)
+            parents = _Parents(arrivals)
             # Parents first, so that most children are decoded and classified only once.
             changing.sort(key=lambda each: "crossref" in each.read.record.fields)
             for done, arrival in enumerate(changing):
                 progress(done / len(changing))
-                self._store(arrival, renamed, report)
+                self._store(arrival, parents.key_for(arrival), report)
             self._resolve_strings()
             for problem in report.problems:
                 self._problems.add(problem)
-            for arrival in distinct:
-                self._warn_of_strings(arrival, report)
-            report.ids = [each.id for each in distinct if each.id]
-        order = list(files)
-        report.problems.sort(key=lambda problem: (order.index(problem.file), problem.line))
+            for each in arrivals:
+                sql = "INSERT OR IGNORE INTO imported_texts VALUES (?, ?)"
+                self._db.rows(sql, digest(each.read.source.text), (each.repeats or each).id)
+                self._warn_of_strings(each, report)
+            report.ids = list(dict.fromkeys(each.id for each in arrivals if each.id))
+            progress(1)
+        report.problems += [problem for each in files.values() if each.refused for problem in each.problems]
+        order = {file: number for number, file in enumerate(files)}
+        report.problems.sort(key=lambda problem: (order[problem.file], problem.line))
         return report
 
-    def _unpack(self, file: str, content: Bibliography, report: Report) -> list[_Arrival]:
-        placed = list(enumerate(content.items, self._db.next_number("position", len(content.items))))
+    def _unpack(self, file: str, held: Bibliography, report: Report) -> list[Arrival]:
+        self._db.rows("INSERT OR IGNORE INTO files VALUES (?)", file)
+        placed = list(enumerate(held.items, self._db.next_number("position", len(held.items))))
         self._passages.replace(file, [(at, item) for at, item in placed if isinstance(item, ReadPassage)])
         self._problems.forget_file(file)
-        report.problems += content.problems
-        return [_Arrival(file, at, item) for at, item in placed if isinstance(item, ReadEntry)]
+        report.problems += held.problems
+        return [Arrival(file, at, item) for at, item in placed if isinstance(item, ReadEntry)]
 
-    def _recognise(self, arrivals: list[_Arrival]) -> None:
-        for each in arrivals:
-            sql = "SELECT id, key, source, origin_file, edited FROM entries WHERE origin_hash = ?"
-            for id, key, source, file, edited in self._db.rows(sql, digest(each.read.source.text)):
-                meant = json.decode(source, type=Source).strings
-                agree = all(
-                    meaning is None or meant.get(name, meaning) == meaning
-                    for name, meaning in each.read.source.strings.items()
-                )
-                if agree or (edited and file == each.file):
-                    each.id, each.key, each.unchanged = id, key, True
-        claimed = {each.id for each in arrivals}
+    def _choose_keys(self, arrivals: list[Arrival], report: Report) -> None:
+        """Gives every new entry a key, unless it only repeats another arrival."""
+        firsts: dict[tuple[str, Hashable], Arrival] = {}
+        given: set[str] = set()
+        reserved = {each.read.record.key.lower() for each in arrivals}
+        free_keys: dict[str, Iterator[str]] = {}
         for each in arrivals:
             record = each.read.record
-            if each.id or not record.key:
-                continue
-            sql = "SELECT id, key FROM entries WHERE origin_file = ? AND origin_key = ? AND NOT edited"
-            if earlier := [row for row in self._db.rows(sql, each.file, record.key) if row[0] not in claimed]:
-                each.id, each.key = earlier[0]
-                claimed.add(each.id)
-            elif (id := self._entries.id_of(record.key)) and self._entries.one(id).read().record == record:
-                each.id, each.key, each.unchanged = id, record.key, True
-
-    def _choose_keys(self, arrivals: list[_Arrival], report: Report) -> list[_Arrival]:
-        """Gives every new entry a key, and leaves out those that repeat an earlier one word for word."""
-        distinct: list[_Arrival] = []
-        by_key: dict[str, list[_Arrival]] = {}
-        typed = {each.read.record.key.lower() for each in arrivals}
-        for each in arrivals:
-            record = each.read.record
-            namesakes = by_key.setdefault(record.key.lower(), [])
-            if not each.id and any(other.read.record == record for other in namesakes):
+            first = firsts.setdefault((record.key.lower(), content(record)), each)
+            if first is not each and (not each.id or (each.unchanged and each.id == first.id)):
+                each.repeats, each.id, each.key, each.unchanged = first, None, first.key, True
                 continue
             if not each.id:
                 each.key = record.key
-                if not record.key or namesakes or self._entries.id_of(record.key):
-                    each.key = self._entries.free_key(record.key or suggest_key(decode(record)), typed)
-                    typed.add(each.key.lower())
-                    cause = (
-                        f"Another entry has the key “{record.key}”" if record.key else "An entry has no key"
-                    )
-                    message = f"{cause}, so this one was imported as “{each.key}”."
-                    report.problems.append(Problem(each.file, each.read.line, message, each.read.source.text))
-            namesakes.append(each)
-            distinct.append(each)
-        return distinct
+                if not record.key or record.key.lower() in given or self._entries.id_of(record.key):
+                    stem = record.key or suggest_key(decode(record))
+                    each.key = next(free_keys.setdefault(stem, self._entries.free_keys(stem, reserved)))
+                    reserved.add(each.key.lower())
+                given.add(each.key.lower())
+            if each.key.lower() != record.key.lower() and not (each.id and self._entries.is_edited(each.id)):
+                cause = f"Another entry has the key “{record.key}”" if record.key else "An entry has no key"
+                message = f"{cause}, so this one was imported as “{each.key}”."
+                report.problems.append(Problem(each.file, each.read.line, message, each.read.source.text))
 
-    def _store(self, arrival: _Arrival, renamed: dict[tuple[str, str], str], report: Report) -> None:
-        read = arrival.read
-        origin = {"origin_file": arrival.file, "origin_key": read.record.key}
-        text_hash = digest(read.source.text)
-        if arrival.key != read.record.key:
+    def _store(self, arrival: Arrival, parent: str, report: Report) -> None:
+        read, typed_key = arrival.read, arrival.read.record.key
+        if arrival.key != typed_key:
             read = with_key(read, arrival.key)
-        if parent := renamed.get((arrival.file, read.record.fields.get("crossref", "").lower())):
+        if parent:
             text = with_fields(read.source.text, {"crossref": parent})
             read = with_comment(read_one(text, read.source.strings), read.source.comment)
         if arrival.id:
-            self._entries.update(arrival.id, read, 0, origin_hash=text_hash)
+            self._entries.update(arrival.id, read)
+            self._db.rows("DELETE FROM imported_texts WHERE entry = ?", arrival.id)
             report.updated += 1
-        else:
-            arrival.id = self._entries.add(read, arrival.position, origin_hash=text_hash, **origin)
-            report.added += 1
+            return
+        # A new version of a private entry is as private as the edited one that stays beside it.
+        sql = "SELECT 1 FROM entries WHERE origin_key = ? AND origin_file = ? AND private"
+        private = bool(typed_key and self._db.rows(sql, typed_key, arrival.file))
+        arrival.id = self._entries.add(
+            read, arrival.position, origin_file=arrival.file, origin_key=typed_key, private=private
+        )
+        report.added += 1
 
     def _resolve_strings(self) -> None:
         strings = self._passages.strings()
@@ -154,7 +144,7 @@ class Importer:
                 read = replace(stored, source=replace(stored.source, strings=new)).read()
                 self._entries.update(stored.id, with_comment(read, stored.source.comment))
 
-    def _warn_of_strings(self, arrival: _Arrival, report: Report) -> None:
+    def _warn_of_strings(self, arrival: Arrival, report: Report) -> None:
         if arrival.id and None in arrival.read.source.strings.values():
             source = self._entries.one(arrival.id).source
             if missing := [f"“{name}”" for name, meaning in source.strings.items() if meaning is None]:
@@ -163,7 +153,15 @@ class Importer:
                 self._problems.add(report.problems[-1], arrival.id)
 
 
-def _renamed_keys(arrivals: list[_Arrival]) -> dict[tuple[str, str], str]:
-    """The new key for a file and an old key in lower case. A crossref means the file's first such entry."""
-    first = {(each.file, each.read.record.key.lower()): each.key for each in reversed(arrivals)}
-    return {(file, old): new for (file, old), new in first.items() if old and old != new.lower()}
+class _Parents:
+    """A crossref means the first entry with that key in its own file, or else in those that come with it."""
+
+    def __init__(self, arrivals: list[Arrival]) -> None:
+        self._in_file = {(each.file, each.read.record.key.lower()): each.key for each in reversed(arrivals)}
+        self._anywhere = {each.read.record.key.lower(): each.key for each in reversed(arrivals)}
+
+    def key_for(self, child: Arrival) -> str:
+        """The key that the child's parent is stored under, if that is not the one that the child names."""
+        named = child.read.record.fields.get("crossref", "").lower()
+        key = self._in_file.get((child.file, named)) or self._anywhere.get(named, named)
+        return key if named and key.lower() != named else ""

@@ -20,6 +20,7 @@ class Library:
     """Any thread may use it, and several processes may have the same file open."""
 
     def __init__(self, path: Path) -> None:
+        self.path = path
         self._db = database = Database(path)
         self.change = database.change
         self.snapshot = database.snapshot

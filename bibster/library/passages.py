@@ -9,8 +9,13 @@ class Passages:
         self._db = database
 
     def all(self) -> list[tuple[int, ReadPassage]]:
-        rows = self._db.rows("SELECT position, kind, text, name, meaning FROM passages ORDER BY position")
-        return [(position, ReadPassage(*columns)) for position, *columns in rows]
+        """With their positions. What several files hold alike is taken from the first of them."""
+        rows = self._db.rows(
+            "SELECT position, file, kind, text, name, meaning FROM passages ORDER BY position"
+        )
+        first_file: dict[ReadPassage, str] = {}
+        placed = ((position, file, ReadPassage(*columns)) for position, file, *columns in rows)
+        return [(at, each) for at, file, each in placed if first_file.setdefault(each, file) == file]
 
     def strings(self) -> dict[str, str]:
         """What each name means, by its latest definition."""
@@ -19,12 +24,12 @@ class Passages:
     def replace(self, file: str, passages: list[tuple[int, ReadPassage]]) -> None:
         """Stores what the file holds now. A passage that was there before keeps its place."""
         before: dict[str, list[int]] = {}
-        for position, text in self._db.rows("SELECT position, text FROM passages WHERE file = ?", file):
+        for position, text in self._db.rows(
+            "SELECT position, text FROM passages WHERE file = ? ORDER BY 1", file
+        ):
             before.setdefault(text, []).append(position)
         self._db.rows("DELETE FROM passages WHERE file = ?", file)
-        elsewhere = set(self._db.rows("SELECT text, meaning FROM passages"))
         for position, each in passages:
-            if (each.text, each.meaning) not in elsewhere:
-                place = before[each.text].pop(0) if before.get(each.text) else position
-                sql = "INSERT INTO passages VALUES (?, ?, ?, ?, ?, ?)"
-                self._db.rows(sql, place, file, each.kind, each.text, each.name, each.meaning)
+            place = before[each.text].pop(0) if before.get(each.text) else position
+            sql = "INSERT INTO passages VALUES (?, ?, ?, ?, ?, ?)"
+            self._db.rows(sql, place, file, each.kind, each.text, each.name, each.meaning)

@@ -8,15 +8,12 @@ CREATE TABLE entries (
     id INTEGER PRIMARY KEY AUTOINCREMENT,
     position INTEGER NOT NULL,      -- Its place among the entries and passages of an export
     key TEXT NOT NULL UNIQUE COLLATE NOCASE,
-    source TEXT NOT NULL,           -- JSON: the BibTeX as typed. All that describes the work derives from it
-    decoded TEXT NOT NULL,          -- JSON: the entry in Unicode, with its topics
     filing TEXT NOT NULL CHECK (filing IN ('unsure', 'sure', 'chosen')),
     private INTEGER NOT NULL DEFAULT 0,
     edited INTEGER NOT NULL DEFAULT 0,
     added TEXT NOT NULL DEFAULT (strftime('%Y-%m-%dT%H:%M:%SZ')),
     origin_file TEXT,
-    origin_key TEXT,
-    origin_hash TEXT,               -- Of the text that was imported
+    origin_key TEXT COLLATE NOCASE,
     kept_from TEXT,                 -- JSON: the IDs of the peers whose copies were kept
     shared_hash TEXT NOT NULL,
     crossref TEXT COLLATE NOCASE,
@@ -27,11 +24,13 @@ CREATE TABLE entries (
     by_title TEXT NOT NULL,
     by_author TEXT NOT NULL,
     by_venue TEXT NOT NULL,
-    by_topic TEXT NOT NULL
+    by_topic TEXT NOT NULL,
+    -- The long values come last, so that sorting and filtering need not read past them.
+    decoded TEXT NOT NULL,          -- JSON: the entry in Unicode, with its topics
+    source TEXT NOT NULL            -- JSON: the BibTeX as typed. All that describes the work derives from it
 );
 CREATE INDEX entries_by_position ON entries (position);
-CREATE INDEX entries_by_origin ON entries (origin_file, origin_key);
-CREATE INDEX entries_by_origin_hash ON entries (origin_hash);
+CREATE INDEX entries_by_origin ON entries (origin_key, origin_file);
 CREATE INDEX entries_by_crossref ON entries (crossref) WHERE crossref IS NOT NULL;
 CREATE INDEX entries_by_work ON entries (work);
 CREATE INDEX entries_by_filing ON entries (filing);
@@ -56,6 +55,17 @@ CREATE TABLE match_keys (
     PRIMARY KEY (key, entry)
 ) WITHOUT ROWID;
 CREATE INDEX match_keys_by_entry ON match_keys (entry);
+
+-- Every file that was ever imported. No export is written to one.
+CREATE TABLE files (name TEXT PRIMARY KEY) WITHOUT ROWID;
+
+-- The texts that an entry was imported from or recognised in, whatever was done to it since.
+CREATE TABLE imported_texts (
+    hash TEXT NOT NULL,
+    entry INTEGER NOT NULL REFERENCES entries ON DELETE CASCADE,
+    PRIMARY KEY (hash, entry)
+) WITHOUT ROWID;
+CREATE INDEX imported_texts_by_entry ON imported_texts (entry);
 
 -- What imported files held besides entries: strings, preambles and comments.
 CREATE TABLE passages (

@@ -39,7 +39,10 @@ class Works:
         work = min([id, *works])
         self._db.rows("UPDATE entries SET work = ? WHERE id = ?", work, id)
         self._db.each("UPDATE entries SET work = ? WHERE work = ?", ((work, other) for other in works))
-        self._db.rows("INSERT INTO match_keys SELECT value, ? FROM json_each(?)", id, as_json(keys))
+        if works:  # A work stands in a block once, so that a paper with many copies cannot fill its own.
+            sql = "SELECT m.key FROM entries JOIN match_keys m ON entry = id WHERE work = ?"
+            keys -= set(self._db.column(sql, work))
+        self._db.each("INSERT INTO match_keys VALUES (?, ?)", ((key, id) for key in keys))
 
     def leave(self, ids: list[int]) -> None:
         """Takes entries out of their works. The rest are grouped anew, as these may have linked them."""

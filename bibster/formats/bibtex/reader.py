@@ -47,6 +47,11 @@ class Bibliography(Struct):
         return [item for item in self.items if isinstance(item, ReadEntry)]
 
     @property
+    def refused(self) -> bool:
+        """Whether the file held nothing to import or to repair."""
+        return not self.items and not any(problem.text for problem in self.problems)
+
+    @property
     def strings(self) -> dict[str, str]:
         return {item.name: item.meaning for item in self.items if isinstance(item, ReadPassage) and item.name}
 
