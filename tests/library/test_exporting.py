@@ -1,0 +1,116 @@
+import os
+import stat
+
+import pytest
+
+from bibster.app.exporting import FORMATS, export, save
+from bibster.app.importing import import_files
+from bibster.model.errors import BibsterError
+
+from support import import_text, stored
+
+TYPED = r"""% My library
+
+@preamble{"\newcommand{\pond}{Pond}"}
+
+@STRING{pw = "Pond Workshop"}
+
+@string{unused = {Lakes}}
+
+% ask first
+@MISC {a ,TITLE = "$\omega$-Ponds of S{\o}lvik, 50% done",
+	note=12 # "th " # pw, month=oct, crossref = {p}}
+
+@online(b, date={2019-05}, url={https://example.org/a_b%20c})
+
+@book{p, title = {Ponds}, crossref = {series}}
+
+@book{series, publisher = pw}
+
+@Comment{jabref-meta: databaseType:bibtex;}
+"""
+
+
+def fields(home):
+    return {each.entry.key: each.entry.fields for each in stored(home)}
+
+
+def test_what_nobody_edited_goes_out_as_it_came_in(home, library):
+    import_text(home, TYPED)
+    assert export(library, None) == TYPED
+
+
+def test_a_selection_carries_its_preamble_strings_and_parents(home, library, make_home):
+    text = export(library, import_text(home, TYPED).ids[:1])
+    assert fields(make_home("", text)) == {key: each for key, each in fields(home).items() if key != "b"}
+    assert ("@preamble" in text, "unused" in text, "jabref" in text) == (True, False, False)
+    assert export(library, []) == export(library, [999]) == ""
+
+
+def test_parents_come_after_their_children_however_deep(home, library):
+    ids = import_text(home, "".join(f"@book{{k{n}, crossref = {{k{n - 1}}}}}\n" for n in range(6))).ids
+    for chosen in (None, ids[-1:]):
+        text = export(library, chosen)
+        assert sorted(range(6), key=lambda n: text.index(f"@book{{k{n}")) == [5, 4, 3, 2, 1, 0]
+
+
+def test_keys_with_accents_lose_no_entry(home, library):
+    import_text(home, "@book{Émile, title = {Ponds}}\n@misc{a, crossref = {Émile}}")
+    library.editor.create("@book{émile, title = {Lakes}}")
+    assert export(library, None).count("@") == 3
+    assert "Ponds" in export(library, [library.entries.id_of("a")])
+
+
+def test_a_joint_export_keeps_each_meaning_of_a_string(home, library, make_home):
+    for key, meaning in (("a", "Ponds"), ("b", "Lakes"), ("c", "Ponds")):
+        import_text(home, f"@string{{j = {{{meaning}}}}}\n@misc{{{key}, journal = j}}", f"{key}.bib")
+    again = make_home("", export(library, None))
+    assert [each.entry.venue for each in stored(again)] == ["Ponds", "Lakes", "Ponds"]
+
+
+@pytest.mark.parametrize("format", FORMATS)
+def test_every_format_writes_the_selection_only(home, library, format):
+    ids = import_text(home, "@misc{a, title = {Newts}}\n@misc{b, title = {Herons}}").ids
+    assert "Herons" in export(library, None, format)
+    text = export(library, ids[:1], format)
+    assert ("Newts" in text, "Herons" in text) == (True, False)
+
+
+def test_an_imported_file_is_never_written_to(home, library, write, tmp_path):
+    first, copy = (write(name, "@misc{a, title = {Newts}}") for name in ("first.bib", "copy.bib"))
+    library.entries.delete(import_files(library, [first, copy]).ids)
+    (tmp_path / "soft.bib").symlink_to(first)
+    (tmp_path / "hard.bib").hardlink_to(first)
+    for path in (first, copy, tmp_path / "soft.bib", tmp_path / "hard.bib", home.path / ".." / "first.bib"):
+        with pytest.raises(BibsterError, match="never writes"):
+            save(home, "", path)
+        assert path.read_text() == "@misc{a, title = {Newts}}"
+
+
+@pytest.mark.parametrize("name", ["library.sqlite", "library.sqlite-wal", "identity.pem"])
+def test_bibsters_own_files_are_never_written_to(home, name):
+    with pytest.raises(BibsterError, match="own files"):
+        save(home, "", home.path / name)
+
+
+def test_saving_keeps_links_and_permissions_and_leaves_no_draft(home, write, tmp_path):
+    target = write("out.bib", "old")
+    target.chmod(0o640)
+    (tmp_path / "link.bib").symlink_to(target)
+    save(home, "Sølvik\n", tmp_path / "link.bib")
+    assert (target.read_bytes(), stat.S_IMODE(target.stat().st_mode)) == ("Sølvik\n".encode(), 0o640)
+    assert not list(tmp_path.glob(".*"))
+
+
+@pytest.mark.skipif(hasattr(os, "geteuid") and os.geteuid() == 0, reason="root may write to any file")
+def test_a_write_protected_file_is_left_alone(home, write):
+    target = write("out.bib", "old")
+    target.chmod(0o444)
+    with pytest.raises(BibsterError, match="write-protected"):
+        save(home, "new", target)
+
+
+def test_a_place_that_cannot_be_written_is_named(home, tmp_path):
+    for path in (tmp_path, tmp_path / "missing" / "out.bib"):
+        with pytest.raises(BibsterError, match="Cannot write"):
+            save(home, "", path)
