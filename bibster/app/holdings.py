@@ -9,8 +9,11 @@ from bibster.model.ordering import BEST_FIRST, Order
 from bibster.model.peers import Peer
 from bibster.model.query import Query
 from bibster.model.topics import Expertise
+from bibster.network.holdings import Settings
 from bibster.network.messages import BATCH_RECORDS
-from bibster.network.node import Settings
+
+MAX_ACQUAINTANCES = 4096
+"""Identities cost nothing to make, so one machine could otherwise fill the library file with them."""
 
 
 class LibraryHoldings:
@@ -41,13 +44,28 @@ class LibraryHoldings:
 
     def find(self, query: Query, audiences: Audiences, limit: int) -> tuple[int, Iterator[Record]]:
         order = BEST_FIRST if query.text else Order("year", descending=True)
-        ids = self._library.search.find(query, order=order, audiences=audiences)
-        return len(ids), self._records(ids[: limit or None])
+        with self._library.snapshot():
+            revision = self._library.revision
+            ids = self._library.search.find(query, order=order, audiences=audiences)
+        return len(ids), self._records(ids[: limit or None], audiences, revision)
 
-    def met(self, peer: Peer) -> None:
-        self._library.acquaintances.remember(peer)
+    def met(self, peers: list[Peer]) -> None:
+        # A transaction that has read does not wait for its turn to write, so no import holds up the peer.
+        with self._library.snapshot():
+            known = set(self._library.acquaintances.first_names())
+            for peer in peers:
+                if peer.id in known or len(known) < MAX_ACQUAINTANCES:
+                    known.add(peer.id)
+                    self._library.acquaintances.remember(peer)
 
-    def _records(self, ids: list[int]) -> Iterator[Record]:
+    def _records(self, ids: list[int], audiences: Audiences, revision: int) -> Iterator[Record]:
+        """The asker sets the pace, so what is unshared meanwhile must be left out."""
+        visible = set(ids)
         for start in range(0, len(ids), BATCH_RECORDS):
-            for stored in self._library.entries.get(ids[start : start + BATCH_RECORDS]):
-                yield shared_record(stored.entry)
+            with self._library.snapshot():
+                if revision != (revision := self._library.revision):
+                    visible = set(self._library.search.find(Query(), audiences=audiences))
+                batch = self._library.entries.get(
+                    id for id in ids[start : start + BATCH_RECORDS] if id in visible
+                )
+            yield from (shared_record(stored.entry) for stored in batch)

@@ -16,8 +16,8 @@ from filelock import FileLock, Timeout
 from bibster.model.errors import BibsterError
 from bibster.network.channel import ChannelClient, ChannelServer
 from bibster.network.events import Event, Request, Status
+from bibster.network.holdings import Holdings
 from bibster.network.identity import Identity
-from bibster.network.node import Holdings
 from bibster.network.peer_thread import POLL_SECONDS, PeerGone, PeerThread
 
 T = TypeVar("T")
@@ -37,15 +37,18 @@ class HomePeer:
         self._guard = threading.Lock()
         self._owned = contextlib.ExitStack()
         self._peer: PeerThread | ChannelClient | None = None
+        self._port = 0
         self._closed = False
         self.lasting = False
         """Whether this process means to stay, as a window or a server does."""
 
     def serve(self, port: int = 0) -> Status:
         """Runs the peer in this very process, waiting for a command's short-lived one to end."""
-        self.lasting = True
         with self._guard:
-            self._peer = self._connect(port, must_own=True)
+            if not (isinstance(self._peer, PeerThread) and self.lasting and port == self._port):
+                self.lasting, self._port, self._peer = True, port, None
+                self._owned.close()
+                self._peer = self._connect(must_own=True)
         return self.status()
 
     def refuse_if_serving(self) -> None:
@@ -57,9 +60,9 @@ class HomePeer:
     def status(self) -> Status:
         return self._call(lambda peer: peer.status())
 
-    def settle(self) -> None:
+    def settle(self) -> Status:
         """Waits until a peer that has just started has had time to find the others."""
-        self._call(lambda peer: peer.settle())
+        return self._call(lambda peer: peer.settle())
 
     def dial(self, host: str, port: int) -> str:
         return self._call(lambda peer: peer.dial((host, port)))
@@ -69,13 +72,15 @@ class HomePeer:
         for attempts_left in reversed(range(_ATTEMPTS)):
             peer = self._running()
             try:
+                # A window shows who is online, and need not wait. A command has only this chance.
+                if not self.lasting or attempts_left < _ATTEMPTS - 1:
+                    peer.settle()
                 yield from peer.ask(request, stopped)
                 return
             except PeerGone:
                 self._forget(peer)
                 if not attempts_left:
                     raise
-                self.settle()
 
     def announce_changes(self) -> None:
         """Has a running peer advertise the library as it is now. Starts none."""
@@ -100,7 +105,7 @@ class HomePeer:
     def _running(self) -> PeerThread | ChannelClient:
         with self._guard:
             if self._peer is None:
-                self._peer = self._connect(0, must_own=False)
+                self._peer = self._connect(must_own=False)
             return self._peer
 
     def _forget(self, peer: PeerThread | ChannelClient) -> None:
@@ -109,12 +114,12 @@ class HomePeer:
                 self._peer = None
                 self._owned.close()
 
-    def _connect(self, port: int, must_own: bool) -> PeerThread | ChannelClient:
+    def _connect(self, must_own: bool) -> PeerThread | ChannelClient:
         deadline = time.monotonic() + _HANDOVER_SECONDS
         while not self._closed:
             with contextlib.suppress(Timeout), contextlib.ExitStack() as owned:
                 owned.enter_context(self._lock.acquire(timeout=0))
-                thread = self._new_thread(port)
+                thread = self._new_thread(self._port)
                 owned.callback(thread.close)
                 owned.callback(ChannelServer(self._home, thread, self.lasting).close)
                 self._owned = owned.pop_all()

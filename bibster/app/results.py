@@ -13,7 +13,7 @@ from bibster.library.library import Library
 from bibster.model.audience import is_shared_field
 from bibster.model.entry import Entry, Record
 from bibster.model.peers import display_name
-from bibster.model.text import fold
+from bibster.model.text import fold, one_line
 from bibster.model.topics import UNFILED, acm
 from bibster.network.events import Found
 from bibster.semantics.duplicates import Works
@@ -108,8 +108,6 @@ def keep(library: Library, works: Iterable[Work]) -> list[int]:
 
 def _trusted(record: Record) -> Record:
     """Only what an honest peer would send. A `file` or a `crossref` would point at something of ours."""
-    fields = {
-        name: " ".join(tex.split()) for name, tex in record.fields.items() if is_shared_field(name, tex)
-    }
+    fields = {name: one_line(tex) for name, tex in record.fields.items() if is_shared_field(name, tex)}
     topics = tuple(dict.fromkeys(topic for topic in record.topics if topic in acm()))[:MAX_TOPICS]
     return Record(record.key[:_MAX_KEY], record.type[:_MAX_KEY].lower(), fields, topics or (UNFILED,))

@@ -13,7 +13,7 @@ from bibster.library.search import Shelf
 from bibster.model.entry import Entry
 from bibster.model.ordering import Order, sort_key
 from bibster.model.query import Query, parse
-from bibster.model.text import words
+from bibster.model.text import one_line, words
 from bibster.network.events import Asked, Finished, Found, Request
 from bibster.semantics.classify import subject_of
 from bibster.semantics.duplicates import Works
@@ -55,7 +55,7 @@ def search_colleagues(
     totals: dict[str, int] = {}
     received: Counter[str] = Counter()
     asked, next_report = 0, 0.0
-    for event in home.peer.ask(Request(text, subject, min(limit, 2**31), peers), stopped):
+    for event in home.peer.ask(Request(one_line(text), subject, min(limit, 2**31), peers), stopped):
         if isinstance(event, Asked):
             asked = len(event.peers)
         elif isinstance(event, Found):

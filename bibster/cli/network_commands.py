@@ -1,7 +1,8 @@
 """The commands that talk to colleagues, through the home's running peer or a short-lived one."""
 
+import contextlib
+import queue
 import signal
-import threading
 from collections import deque
 
 import click
@@ -82,7 +83,8 @@ def share(options: Options, audience: str, collection: str | None) -> None:
         library.sharing.set_audiences(id, {added, *library.sharing.grants().get(id, ())})
     home.peer.announce_changes()
     grants = library.sharing.grants()
-    names = {None: "The library", **{c.id: f"The collection “{c.name}”" for c in library.collections.all()}}
+    names: dict[int | None, str] = {c.id: f"The collection “{c.name}”" for c in library.collections.all()}
+    names[None] = "The library"
     lines = [
         f"{names[level]} is shared with {sharing.describe(grants.get(level, ()))}."
         for level in dict.fromkeys([id, *grants])
@@ -96,9 +98,10 @@ def share(options: Options, audience: str, collection: str | None) -> None:
 @with_options
 def serve(options: Options, name: str | None, port: int) -> None:
     """Be a peer with no window, until stopped."""
-    stop = threading.Event()
+    # Setting an Event takes a lock, which the code that the signal interrupts may be holding.
+    signals: queue.SimpleQueue[int] = queue.SimpleQueue()
     for kind in (signal.SIGTERM, signal.SIGINT):
-        signal.signal(kind, lambda *_: stop.set())
+        signal.signal(kind, lambda number, _: signals.put(number))
     home = options.open_home()
     home.peer.refuse_if_serving()
     if name is not None:
@@ -113,7 +116,10 @@ def serve(options: Options, name: str | None, port: int) -> None:
     if not home.library.sharing.grants():
         warn("The library is shared with nobody. “bibster share everyone” changes that.")
     told: set[str] = set()
-    while not stop.wait(1):
+    while True:
+        with contextlib.suppress(queue.Empty):
+            signals.get(timeout=1)
+            return
         if new := set(sharing.networks_to_ask_about(home.library, home.peer.status().online)) - told:
             told |= new
             warn(
@@ -142,8 +148,7 @@ def add(options: Options, address: str) -> None:
 
 
 def _discovered(home: Home) -> tuple[Presence, ...]:
-    home.peer.settle()
-    status = home.peer.status()
+    status = home.peer.settle()
     if status.trouble:
         warn(status.trouble)
     return status.online

@@ -10,9 +10,10 @@ import secrets
 import sys
 import tempfile
 import threading
+import time
 from collections.abc import Callable, Iterator
 from multiprocessing import AuthenticationError
-from multiprocessing.connection import Client, Listener
+from multiprocessing.connection import Client, Listener, answer_challenge, deliver_challenge
 from pathlib import Path
 from typing import Any, Literal
 
@@ -21,11 +22,14 @@ from msgspec import DecodeError, Struct, json, msgpack
 from bibster.model.errors import BibsterError
 from bibster.network.events import Asked, Event, Finished, Found, Request, Status
 from bibster.network.peer_thread import POLL_SECONDS, PeerGone, PeerThread
-from bibster.network.switchboard import Address
+from bibster.network.sockets import Address
 
 _CARD = "peer.json"
 _MAX_SOCKET_PATH = 100  # Linux allows 107 bytes and macOS 103.
-_HUNG_UP = (OSError, EOFError, AuthenticationError)
+_BACKLOG = 64
+_HUNG_UP = (OSError, EOFError, AuthenticationError, DecodeError)
+PICK_UP_SECONDS = 10.0
+"""A process that takes longer to pick up has been suspended."""
 
 
 class _Card(Struct):
@@ -53,7 +57,7 @@ class ChannelServer:
         self._card_path = home / _CARD
         self._closed = False
         key = secrets.token_bytes(32)
-        self._listener = _listen(home / "peer.sock", key)
+        self._listener = _listen(home / "peer.sock")
         self._card = _Card(str(self._listener.address), key, lasting)
         with tempfile.NamedTemporaryFile(dir=home, delete=False) as file:  # Readable by its owner only.
             file.write(json.encode(self._card))
@@ -72,11 +76,16 @@ class ChannelServer:
 
     def _accept(self) -> None:
         while not self._closed:
-            with contextlib.suppress(*_HUNG_UP):
+            try:
                 threading.Thread(target=self._serve, args=[self._listener.accept()], daemon=True).start()
+            except OSError:
+                time.sleep(POLL_SECONDS)  # File descriptors may have run out.
 
     def _serve(self, connection: Any) -> None:
         with connection, contextlib.suppress(*_HUNG_UP, PeerGone):
+            # Here and not in `accept`, where one caller that stalls would hold up all the others.
+            deliver_challenge(connection, self._card.key)
+            answer_challenge(connection, self._card.key)
             call = msgpack.decode(connection.recv_bytes(), type=_Call)
             if call.method == "ask":
                 for event in self._peer.ask(call.request, connection.poll):
@@ -107,14 +116,15 @@ class ChannelClient:
             self._card = json.decode((home / _CARD).read_bytes(), type=_Card)
         except (OSError, DecodeError):
             raise PeerGone from None
+        self._home = home
         self.lasting = self._card.lasting
         self.status()
 
     def status(self) -> Status:
         return self._result(_Call("status")).status
 
-    def settle(self) -> None:
-        self._result(_Call("settle"))
+    def settle(self) -> Status:
+        return self._result(_Call("settle")).status
 
     def refresh(self) -> None:
         self._result(_Call("refresh"))
@@ -141,17 +151,23 @@ class ChannelClient:
     @contextlib.contextmanager
     def _calling(self, call: _Call) -> Iterator[Any]:
         try:
-            with Client(self._card.address, authkey=self._card.key) as connection:
+            with Client(self._card.address) as connection:
+                if not connection.poll(PICK_UP_SECONDS):
+                    raise BibsterError(f"The Bibster that is running on {self._home} does not respond.")
+                answer_challenge(connection, self._card.key)
+                deliver_challenge(connection, self._card.key)
                 connection.send_bytes(msgpack.encode(call))
                 yield connection
         except _HUNG_UP:
             raise PeerGone from None
 
 
-def _listen(socket: Path, key: bytes) -> Listener:
+def _listen(socket: Path) -> Listener:
     """In the home if it can hold a socket, since a service may not share our folder for temporary files."""
     if sys.platform != "win32" and len(os.fsencode(socket)) <= _MAX_SOCKET_PATH:
         with contextlib.suppress(OSError):
             socket.unlink(missing_ok=True)
-            return Listener(str(socket), backlog=16, authkey=key)
-    return Listener(backlog=16, authkey=key)
+            listener = Listener(str(socket), backlog=_BACKLOG)
+            socket.chmod(0o600)
+            return listener
+    return Listener(backlog=_BACKLOG)

@@ -3,18 +3,29 @@
 import asyncio
 import os
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Container
 
-from zeroconf import DNSQuestionType, Error, IPVersion, ServiceStateChange, Zeroconf
+from zeroconf import (  # type: ignore[attr-defined]  # Its __all__ omits the DNS classes.
+    DNSOutgoing,
+    DNSPointer,
+    DNSQuestion,
+    DNSQuestionType,
+    Error,
+    IPVersion,
+    ServiceStateChange,
+    Zeroconf,
+    current_time_millis,
+)
 from zeroconf.asyncio import AsyncServiceBrowser, AsyncServiceInfo, AsyncZeroconf
 
-from bibster.network.messages import MAX_PEERS
+from bibster.network.messages import MAX_PEERS, PROTOCOL
 
 SERVICE = "_bibster._tcp.local."
 DISCOVERY_FAILURES = (OSError, RuntimeError, Error)
 _INSTANCE = re.compile(rf"([0-9a-f]{{32}})\.{re.escape(SERVICE)}")
 # Of several programs on one machine that share the mDNS port, only one gets a reply sent by unicast.
 _BY_MULTICAST = DNSQuestionType.QM
+_QUERY, _PTR, _INTERNET = 0, 12, 1
 
 
 class Discovery:
@@ -24,7 +35,7 @@ class Discovery:
         self._port = port
         self._sighted = sighted
         # Peers see only those of their own realm. Test runs on one machine each make one up.
-        self._realm = os.environ.get("BIBSTER_REALM", "")[:100]
+        self._realm = os.environ.get("BIBSTER_REALM", "")[:60]
         self._zeroconf: AsyncZeroconf | None = None
         self._browser: AsyncServiceBrowser | None = None
         self._lookups: dict[str, asyncio.Task[None]] = {}
@@ -38,7 +49,7 @@ class Discovery:
             port=self._port,
             parsed_addresses=addresses,
             server=f"bibster-{self._id}.local.",
-            properties={"realm": self._realm} if self._realm else {"v": "1"},
+            properties={"v": str(PROTOCOL)} | ({"realm": self._realm} if self._realm else {}),
         )
         await self.close()
         self._zeroconf = AsyncZeroconf(addresses, ip_version=IPVersion.V4Only)
@@ -49,10 +60,24 @@ class Discovery:
         announcing = await self._zeroconf.async_register_service(info, cooperating_responders=True)
         self._announcing = asyncio.ensure_future(announcing)
 
+    def ask_again(self, linked: Container[str]) -> None:
+        """Zeroconf asks only as it starts, so it would never find a peer that was cut off just then."""
+        if not self._zeroconf:
+            return
+        zeroconf = self._zeroconf.zeroconf
+        query = DNSOutgoing(_QUERY)
+        query.add_question(DNSQuestion(SERVICE, _PTR, _INTERNET))
+        for record in zeroconf.cache.get_all_by_details(SERVICE, _PTR, _INTERNET):
+            id = record.alias.partition(".")[0] if isinstance(record, DNSPointer) else ""
+            if id in linked or id == self._id:  # A peer keeps quiet if the query shows that we know it.
+                query.add_answer_at_time(record, current_time_millis())
+        zeroconf.async_send(query)
+
     async def close(self) -> None:
         for task in (*self._lookups.values(), self._announcing):
             if task:
                 task.cancel()
+        self._lookups.clear()
         browser, zeroconf, self._browser, self._zeroconf = self._browser, self._zeroconf, None, None
         if browser:
             await browser.async_cancel()

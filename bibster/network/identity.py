@@ -39,7 +39,7 @@ class Identity:
             certificate = x509.load_pem_x509_certificate(path.read_bytes())
             if not isinstance(key, Ed25519PrivateKey) or key.public_key() != certificate.public_key():
                 raise ValueError("the key is not the certificate's")
-        except (ValueError, TypeError) as error:
+        except (ValueError, TypeError, UnsupportedAlgorithm) as error:
             raise BibsterError(
                 f"{path} is damaged. Restore it, or delete it to become a new peer."
             ) from error
@@ -49,16 +49,22 @@ class Identity:
 
     def sign(self, statement: Proof | Question | Answer) -> Signed:
         body = msgpack.encode(statement)
-        return Signed(self._certificate, body, self._key.sign(_CONTEXT + body))
+        return Signed(self._certificate, body, self._key.sign(_text(self.id, body)))
 
 
 def verified(signed: Signed, kind: type[Statement]) -> tuple[str, Statement]:
     """The signer's ID and what it signed."""
+    signer = peer_id(signed.certificate)
     try:
-        _public_key(signed.certificate).verify(signed.signature, _CONTEXT + signed.body)
+        _public_key(signed.certificate).verify(signed.signature, _text(signer, signed.body))
     except (InvalidSignature, UnsupportedAlgorithm, ValueError, x509.InvalidVersion) as error:
         raise ProtocolError("a signature does not match") from error
-    return peer_id(signed.certificate), decode(signed.body, kind)
+    return signer, decode(signed.body, kind)
+
+
+def _text(signer: str, body: bytes) -> bytes:
+    """Anyone can put another's public key in a certificate of their own, so the ID is signed too."""
+    return _CONTEXT + signer.encode() + body
 
 
 @lru_cache(maxsize=1024)

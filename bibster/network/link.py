@@ -40,6 +40,7 @@ class Link:
         self._reader = reader
         self._writer = writer
         self.address: str = (writer.get_extra_info("peername") or ("",))[0]
+        self.own_address: str = (writer.get_extra_info("sockname") or ("",))[0]
         self.peer = ""
         self.run = b""
 
@@ -51,15 +52,18 @@ class Link:
             raise ProtocolError("the proof was made for another link")
         self.peer, self.run = signer, proof.run
 
-    async def greet_callee(self, identity: Identity, run: bytes, expected: str | None) -> None:
+    async def hear_callee(self, expected: str | None) -> Challenge:
         callee = peer_id(self._writer.get_extra_info("ssl_object").getpeercert(binary_form=True))
         if expected not in (None, callee):
             raise ProtocolError("another peer answers at this address")
         challenge = decode(await self._frame(MAX_GREETING, GREETING_SECONDS), Challenge)
         if challenge.protocol != PROTOCOL:
             raise ProtocolError("it runs a version of Bibster that this one cannot talk to")
-        self.send(identity.sign(Proof(challenge.nonce, run, identity.id, callee)))
         self.peer, self.run = callee, challenge.run
+        return challenge
+
+    def prove(self, identity: Identity, run: bytes, challenge: Challenge) -> None:
+        self.send(identity.sign(Proof(challenge.nonce, run, identity.id, self.peer)))
 
     async def receive(self) -> Message:
         return decode_message(await self._frame(MAX_FRAME, SILENCE_SECONDS))

@@ -21,6 +21,10 @@ MAX_GREETING = 4096
 """The largest frame from a stranger who has proved nothing yet. A proof takes about 500 bytes."""
 MAX_RECORD = 500_000
 """Room for the five thousand authors of a particle physics paper."""
+MAX_FIELDS = 256
+"""Of one record, and also of its topics. Four times the fields that are shared by default."""
+MAX_QUESTION = 64_000
+"""A signed question's body. It leaves a relay room in the frame for the peers that it adds."""
 BATCH_BYTES = 200_000
 BATCH_RECORDS = 100
 """Small enough for the first rows to show at once, large enough that signing costs little."""
@@ -55,9 +59,10 @@ class Signed(Struct, frozen=True):
 
 class Challenge(Tagged, frozen=True):
     protocol: int
+    """The oldest version that the callee speaks."""
     nonce: Token
     run: Token
-    """Changes when the peer restarts, which tells us that its earlier links are dead."""
+    """Changes when the peer restarts or moves, which tells us that its earlier links are dead."""
 
 
 class Proof(Tagged, frozen=True):
@@ -85,6 +90,10 @@ class Answer(Tagged, frozen=True):
     """How many entries match, including those beyond the limit."""
     records: Annotated[tuple[Record, ...], Meta(max_length=BATCH_RECORDS)]
 
+    def __post_init__(self) -> None:
+        if any(max(len(record.fields), len(record.topics)) > MAX_FIELDS for record in self.records):
+            raise ValueError("a record has too many fields or topics")
+
 
 class Advertisement(Tagged, frozen=True):
     """What the sender shares with the other end of this link."""
@@ -101,6 +110,10 @@ class Ask(Tagged, frozen=True):
     """How many more times it may be forwarded."""
     covered: Annotated[tuple[PeerId, ...], Meta(max_length=MAX_PEERS)]
     """The peers on its path, and those that they have asked or ruled out."""
+
+    def __post_init__(self) -> None:
+        if len(self.question.body) > MAX_QUESTION:
+            raise ValueError("the question is too large")
 
 
 class Reply(Tagged, frozen=True):
@@ -133,7 +146,7 @@ class _Any(Struct):
 def decode(data: bytes, kind: type[T]) -> T:
     try:
         return msgpack.decode(data, type=kind)
-    except (DecodeError, UnicodeDecodeError, RecursionError) as error:
+    except (DecodeError, UnicodeDecodeError, RecursionError, MemoryError) as error:
         raise ProtocolError(f"a message is malformed: {error}") from error
 
 

@@ -1,53 +1,40 @@
 """A running peer: joins the router to the links, to discovery and to the library, on one asyncio loop."""
 
 import asyncio
+import contextlib
 import logging
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from random import SystemRandom
-from typing import Protocol, TypeVar
+from typing import TypeVar
 
-from msgspec import Struct
 from msgspec.structs import replace
 
-from bibster.model.audience import EVERYONE, Audiences, person
+from bibster.model.audience import EVERYONE, person
 from bibster.model.entry import Record
 from bibster.model.errors import BibsterError
 from bibster.model.peers import Peer, display_name
-from bibster.model.query import Query
-from bibster.model.topics import Expertise, acm
+from bibster.model.topics import acm
 from bibster.network.discovery import DISCOVERY_FAILURES, Discovery
+from bibster.network.effects import Effect, Look, Send, Tell
 from bibster.network.events import Event, Finished, Presence, Request, Status
+from bibster.network.holdings import Holdings, Settings
 from bibster.network.identity import Identity
 from bibster.network.interfaces import attached, network_of
 from bibster.network.link import LINK_FAILURES, Link
-from bibster.network.messages import Advertisement, Message, Ping, ProtocolError, batches
-from bibster.network.router import Effect, Look, Router, Send, Tell
+from bibster.network.messages import MAX_PEERS, Advertisement, Message, Ping, ProtocolError, batches
+from bibster.network.router import Router
 from bibster.network.routing import Neighbour
-from bibster.network.switchboard import Address, Switchboard
+from bibster.network.sockets import Address
+from bibster.network.switchboard import Switchboard
 
 DISCOVERY_SECONDS = 2.0
 _TICK_SECONDS = 0.2
-_NETWORK_CHECK_SECONDS = 3.0
+_NETWORK_CHECK_SECONDS = 2.0
+_ASK_AGAIN_SECONDS = 20.0
 T = TypeVar("T")
 log = logging.getLogger(__name__)
-
-
-class Settings(Struct, frozen=True):
-    revision: int = -1
-    name: str = ""
-    confirmed_networks: frozenset[str] = frozenset()
-    addresses: list[Address] = []
-
-
-class Holdings(Protocol):
-    """The library as the peer sees it. These methods may block, and are called on worker threads."""
-
-    def settings(self) -> Settings: ...
-    def expertise(self, audiences: Audiences) -> tuple[Expertise, int]: ...
-    def find(self, query: Query, audiences: Audiences, limit: int) -> tuple[int, Iterator[Record]]: ...
-    def met(self, peer: Peer) -> None: ...
 
 
 class Node:
@@ -60,30 +47,34 @@ class Node:
         self._router = Router(identity, time.monotonic, SystemRandom())
         self._board = Switchboard(identity, interface, self._opened, self._received, self._lost)
         self._workers = ThreadPoolExecutor(3, "bibster-answers")
-        # Writing can wait for a long import, which must not hold up answers.
-        self._scribe = ThreadPoolExecutor(1, "bibster-peers")
+        # Apart from the others, so that a queue of questions cannot hold up news of what is shared.
+        self._clerk = ThreadPoolExecutor(1, "bibster-chores")
         self._settings = Settings()
         self._advertised: dict[str, tuple[object, Advertisement]] = {}
+        self._heard: dict[str, Advertisement] = {}
+        self._unrecorded: dict[str, Peer] = {}
         self._listeners: dict[bytes, Callable[[Event], None]] = {}
         self._looks: set[asyncio.Task[None]] = set()
         self._refreshing = asyncio.Lock()
         self._wake = asyncio.Event()
         self._started = time.monotonic()
+        self._announced: list[str] | None = None
         self.status = Status()
 
     async def run(self, port: int, listening: Callable[[], None]) -> None:
         """Runs until it is cancelled."""
         discovery = None
         try:
-            address, port = await self._board.listen(port)
+            address, port = self._board.listen(port)
             self.status = Status(address, port)
-            discovery = Discovery(self._identity.id, port, self._board.sighted)
+            discovery = Discovery(self._identity.id, port, self._sighted)
             await self._follow_networks(discovery)
             self._started = time.monotonic()
             listening()
             async with asyncio.TaskGroup() as chores:
                 chores.create_task(self._keep_time())
                 chores.create_task(self._keep_advertising())
+                chores.create_task(self._keep_looking(discovery))
                 while True:
                     await asyncio.sleep(_NETWORK_CHECK_SECONDS)
                     await self._follow_networks(discovery)
@@ -91,7 +82,9 @@ class Node:
             await self._board.close()
             if discovery:
                 await discovery.close()
-            for workers in (self._workers, self._scribe):
+            with contextlib.suppress(BibsterError):
+                await self._record_peers()
+            for workers in (self._workers, self._clerk):
                 await asyncio.to_thread(workers.shutdown)
 
     def ask(self, request: Request, listener: Callable[[Event], None]) -> bytes:
@@ -123,23 +116,26 @@ class Node:
     async def refresh(self) -> None:
         """Tells each neighbour what we share with it now, if that has changed."""
         async with self._refreshing:
-            self._settings = settings = await self._in_worker(self._holdings.settings)
+            links = self._board.links
+            if links.keys() - self._advertised.keys():
+                # A newcomer may be the first sign that this is another network with the same addresses.
+                await self._read_networks()
+            self._settings = settings = await _on(self._clerk, self._holdings.settings)
             self._board.remember(settings.addresses)
-            for id, link in self._board.links.items():
+            for id, link in links.items():
                 network, in_everyone = self._place(link)
                 audiences = frozenset({person(id), EVERYONE} if in_everyone else {person(id)})
                 basis, sent = self._advertised.get(id, (None, None))
-                if basis == (settings.revision, network, in_everyone, link):
+                if basis == (settings.revision, network, in_everyone):
                     continue
-                expertise, entries = await self._in_worker(self._holdings.expertise, audiences)
+                expertise, entries = await _on(self._clerk, self._holdings.expertise, audiences)
                 if self._board.link(id) is not link:
                     continue
                 advertisement = Advertisement(settings.name, expertise, entries, relays=in_everyone)
                 if advertisement != sent:
                     link.send(advertisement)
-                self._advertised[id] = ((settings.revision, network, in_everyone, link), advertisement)
-                if known := self._router.neighbours.get(id):
-                    self._note(link, known.advertisement)
+                self._advertised[id] = ((settings.revision, network, in_everyone), advertisement)
+                self._note(id)
 
     async def _keep_time(self) -> None:
         while True:
@@ -152,17 +148,32 @@ class Node:
             self._wake.clear()
             try:
                 await self.refresh()
+                await self._record_peers()
             except BibsterError as error:
-                log.debug("%s", error)  # Whoever uses the library is told the same.
+                log.debug("%s", error)  # It is tried again, and whoever uses the library is told the same.
             timer = asyncio.get_running_loop().call_later(_TICK_SECONDS, self._wake.set)
             await self._wake.wait()
             timer.cancel()
 
+    async def _keep_looking(self, discovery: Discovery) -> None:
+        while True:
+            await asyncio.sleep(_ASK_AGAIN_SECONDS)
+            discovery.ask_again(self._board.links)
+
+    async def _record_peers(self) -> None:
+        if peers := dict(self._unrecorded):
+            await _on(self._clerk, self._holdings.met, list(peers.values()))
+            self._unrecorded = {id: p for id, p in self._unrecorded.items() if p is not peers.get(id)}
+
+    async def _read_networks(self) -> None:
+        self._board.move_to(await _on(self._clerk, attached, self._interface))
+
     async def _follow_networks(self, discovery: Discovery) -> None:
-        before, self._board.networks = self._board.networks, attached(self._interface)
+        await self._read_networks()
         addresses = [each.address for each in self._board.networks]
-        if addresses == [each.address for each in before] and not self.status.trouble:
+        if addresses == self._announced and not self.status.trouble:
             return
+        self._announced = addresses
         trouble = "" if addresses else f"This machine no longer has the address {self._interface}."
         try:
             await (discovery.use(addresses) if addresses else discovery.close())
@@ -174,6 +185,10 @@ class Node:
         network = network_of(link.address, self._board.networks)
         return (network.id, network.is_among(self._settings.confirmed_networks)) if network else ("", False)
 
+    def _sighted(self, id: str, addresses: list[Address]) -> None:
+        self._board.sighted(id, addresses)
+        self._board.tick()
+
     def _opened(self, link: Link) -> None:
         self._wake.set()
 
@@ -182,24 +197,30 @@ class Node:
             expertise = {
                 topic: count for topic, count in message.expertise.items() if count and topic in acm()
             }
-            known = self._router.neighbours.get(link.peer)
-            advertisement = replace(message, name=display_name(message.name), expertise=expertise)
-            self._note(self._board.link(link.peer) or link, advertisement)
-            if not known or known.advertisement != advertisement:
-                self._scribe.submit(self._holdings.met, _peer(self._router.neighbours[link.peer]))
+            self._heard[link.peer] = replace(message, name=display_name(message.name), expertise=expertise)
+            self._note(link.peer)
         elif not isinstance(message, Ping):
             if link.peer not in self._router.neighbours:
-                raise ProtocolError("it spoke before it had advertised")
+                raise ProtocolError("it spoke before both ends had advertised")
             self._carry_out(self._router.receive(link.peer, message))
 
     def _lost(self, peer: str) -> None:
         self._advertised.pop(peer, None)
+        self._heard.pop(peer, None)
         self._carry_out(self._router.lost(peer))
         self._publish()
 
-    def _note(self, link: Link, advertisement: Advertisement) -> None:
-        self._router.neighbours[link.peer] = Neighbour(link.peer, *self._place(link), advertisement)
-        self._publish()
+    def _note(self, id: str) -> None:
+        """A peer becomes a neighbour when both ends have advertised."""
+        link, heard = self._board.link(id), self._heard.get(id)
+        if not link or not heard or id not in self._advertised:
+            return
+        known, neighbour = self._router.neighbours.get(id), Neighbour(id, *self._place(link), heard)
+        if (not known or known.advertisement != heard) and len(self._unrecorded) < MAX_PEERS:
+            self._unrecorded[id] = _peer(neighbour)
+        if neighbour != known:
+            self._carry_out(self._router.meet(neighbour))
+            self._publish()
 
     def _publish(self) -> None:
         online = tuple(
@@ -213,11 +234,6 @@ class Node:
         for effect in effects:
             match effect:
                 case Send() if link := self._board.link(effect.peer):
-                    if effect.peer not in self._advertised:
-                        # It must hear an advertisement first, and working out the real one takes a moment.
-                        blank = Advertisement(self._settings.name, {}, 0, False)
-                        self._advertised[effect.peer] = (None, blank)
-                        link.send(blank)
                     link.send(effect.message)
                 case Tell() if listener := self._listeners.get(effect.question):
                     listener(effect.event)
@@ -237,8 +253,10 @@ class Node:
 
         complete = False
         try:
-            total, parts = await self._in_worker(find)
-            while self._router.is_open(look.question) and (part := await self._in_worker(next, parts, None)):
+            total, parts = await _on(self._workers, find)
+            while self._router.is_open(look.question) and (
+                part := await _on(self._workers, next, parts, None)
+            ):
                 self._carry_out(self._router.answer(look.question, self._settings.name, total, part))
                 if link := self._board.link(look.asker):
                     await link.drain()
@@ -248,8 +266,9 @@ class Node:
         finally:
             self._carry_out(self._router.answered(look.question, complete))
 
-    async def _in_worker(self, work: Callable[..., T], *arguments: object) -> T:
-        return await asyncio.get_running_loop().run_in_executor(self._workers, work, *arguments)
+
+async def _on(workers: ThreadPoolExecutor, work: Callable[..., T], *arguments: object) -> T:
+    return await asyncio.get_running_loop().run_in_executor(workers, work, *arguments)
 
 
 def _peer(neighbour: Neighbour) -> Peer:

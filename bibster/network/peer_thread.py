@@ -10,10 +10,11 @@ from typing import Any, TypeVar
 
 from bibster.model.errors import BibsterError
 from bibster.network.events import Event, Finished, Request, Status
+from bibster.network.holdings import Holdings
 from bibster.network.identity import Identity
 from bibster.network.link import GREETING_SECONDS
-from bibster.network.node import Holdings, Node
-from bibster.network.switchboard import Address
+from bibster.network.node import Node
+from bibster.network.sockets import Address
 
 T = TypeVar("T")
 POLL_SECONDS = 0.05
@@ -28,6 +29,7 @@ class PeerThread:
     def __init__(self, identity: Identity, holdings: Holdings, interface: str | None, port: int) -> None:
         """Returns once the peer is listening."""
         self._node = Node(identity, holdings, interface)
+        self._closing = False
         listening: futures.Future[None] = futures.Future()
         self._thread = threading.Thread(
             target=lambda: asyncio.run(self._run(port, listening)), name="bibster-peer", daemon=True
@@ -38,19 +40,24 @@ class PeerThread:
             raise error
 
     def status(self) -> Status:
-        if not self._thread.is_alive():
-            raise PeerGone
-        return self._node.status
+        status = self._node.status
+        self._check()
+        return status
 
-    def settle(self) -> None:
+    def settle(self) -> Status:
         self._wait_for(self._node.settle())
+        return self.status()
 
     def refresh(self) -> None:
         self._wait_for(self._node.refresh())
 
     def dial(self, address: Address) -> str:
+        async def dial() -> str:
+            async with asyncio.timeout(2 * GREETING_SECONDS):
+                return await self._node.dial(address)
+
         try:
-            return self._wait_for(asyncio.wait_for(self._node.dial(address), 2 * GREETING_SECONDS))
+            return self._wait_for(dial())
         except TimeoutError:
             raise BibsterError(f"The Bibster at {address[0]}:{address[1]} does not say who it is.") from None
 
@@ -67,8 +74,9 @@ class PeerThread:
                 try:
                     event = events.get(timeout=POLL_SECONDS)
                 except queue.Empty:
-                    self.status()
+                    self._check()
                     continue
+                self._check()
                 yield event
                 if isinstance(event, Finished):
                     return
@@ -77,9 +85,15 @@ class PeerThread:
                 self._loop.call_soon_threadsafe(self._node.stop, id)
 
     def close(self) -> None:
+        self._closing = True
         with contextlib.suppress(RuntimeError):
             self._loop.call_soon_threadsafe(self._task.cancel)
         self._thread.join()
+
+    def _check(self) -> None:
+        """A peer that is closing has lost its links, and must not be taken to mean that nobody is there."""
+        if self._closing or not self._thread.is_alive():
+            raise PeerGone
 
     async def _run(self, port: int, listening: futures.Future[None]) -> None:
         self._loop = asyncio.get_running_loop()
@@ -101,6 +115,8 @@ class PeerThread:
             raise PeerGone from None
         while not result.done() and self._thread.is_alive():
             futures.wait([result], POLL_SECONDS)
-        if not result.done() or result.cancelled():
+        if not result.done():
+            work.close()
+        if not result.done() or result.cancelled() or self._closing:
             raise PeerGone
         return result.result()

@@ -2,7 +2,7 @@
 
 - A question is known by the hash of its signed form. One that was seen before is not handled again.
 - Answers return along the path that the question took.
-- Every Ask is met by one Done, sent when all that the peer asked in turn are done, gone or silent.
+- An Ask that is not stopped is met by one Done, when all that were asked in turn are done, gone or silent.
 - A question from its signer's own link is answered with that peer's rights. A forwarded one gets the
   rights of "everyone" at most, and stays on the network that it came from.
 """
@@ -12,13 +12,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from random import Random
 
-from msgspec import Struct
-
-from bibster.model.audience import EVERYONE, Audiences, person
+from bibster.model.audience import EVERYONE, person
 from bibster.model.entry import Record
-from bibster.model.query import Query, parse
+from bibster.model.query import parse
 from bibster.model.topics import acm
-from bibster.network.events import Asked, Event, Finished, Found, Request
+from bibster.network.effects import Effect, Look, Send, Tell
+from bibster.network.events import Asked, Finished, Found, Request
 from bibster.network.identity import Identity, verified
 from bibster.network.messages import (
     MAX_HOPS,
@@ -28,7 +27,6 @@ from bibster.network.messages import (
     Answer,
     Ask,
     Done,
-    Message,
     Question,
     Reply,
     Signed,
@@ -42,34 +40,11 @@ MAX_SECONDS = 300.0
 """Ends a question even if a peer keeps it alive with a trickle."""
 MAX_OPEN = 32
 """Questions from one neighbour at a time. A window has three or four open, a relay several windows'."""
-MAX_ANSWER_BYTES = 500_000_000
-"""For one question, from all peers: several whole libraries of 100,000 entries with abstracts."""
+MAX_LOOKS = 1024
+"""Searches of our library that are waiting or running, for all neighbours together."""
+MAX_ANSWER_BYTES = 1_000_000_000
+"""Memory for one question's answers: three whole libraries of 100,000 entries with abstracts."""
 _REMEMBERED = 10_000
-
-
-class Send(Struct, frozen=True):
-    peer: str
-    message: Message
-
-
-class Look(Struct, frozen=True):
-    """Search the library, pass what is found to `answer`, and then call `answered`."""
-
-    question: bytes
-    asker: str
-    query: Query
-    audiences: Audiences
-    limit: int
-
-
-class Tell(Struct, frozen=True):
-    """News of a question of our own."""
-
-    question: bytes
-    event: Event
-
-
-Effect = Send | Look | Tell
 
 
 @dataclass
@@ -78,12 +53,14 @@ class _Open:
     """The neighbour that it came from, or None if it is ours."""
     ends: float
     patience: float
+    limit: int
     waiting: dict[str, float] = field(default_factory=dict)
     """When we last heard from each neighbour that is not done."""
     silent: list[str] = field(default_factory=list)
     looking: bool = False
     parts_sent: int = 0
-    parts_seen: set[tuple[str, int]] = field(default_factory=set)
+    holders: dict[str, tuple[int, int]] = field(default_factory=dict)
+    """The last part that came from each, and how many records in all."""
     size: int = 0
 
 
@@ -94,6 +71,8 @@ class Router:
         self._random = random
         self._open: dict[bytes, _Open] = {}
         self._seen: dict[bytes, None] = {}
+        # These outlast a Stop, or asking and stopping by turns would queue any amount of work.
+        self._looks: dict[bytes, str] = {}
         self.neighbours: dict[str, Neighbour] = {}
 
     def ask(self, request: Request) -> tuple[bytes, list[Effect]]:
@@ -107,9 +86,12 @@ class Router:
             targets = choose(self.neighbours.values(), parse(question.text), subject, BEST_N, self._random)
             absent = []
         else:
-            targets = [Target(peer, False) for peer in request.peers if peer in self.neighbours]
+            targets = [
+                Target(peer, False) for peer in dict.fromkeys(request.peers) if peer in self.neighbours
+            ]
             absent = [peer for peer in request.peers if peer not in self.neighbours]
-        self._open[id] = _Open(None, self._clock() + MAX_SECONDS, PATIENCE + MAX_HOPS + 1, silent=absent)
+        ends = self._clock() + MAX_SECONDS
+        self._open[id] = _Open(None, ends, PATIENCE + MAX_HOPS + 1, request.limit, silent=absent)
         asked = Tell(id, Asked(tuple(target.id for target in targets)))
         return id, [
             asked,
@@ -147,11 +129,20 @@ class Router:
         ]
 
     def answered(self, id: bytes, complete: bool) -> list[Effect]:
+        self._looks.pop(id, None)
         if open := self._open.get(id):
             open.looking = False
             if not complete:
                 open.silent.append(self._identity.id)
         return self._settle(id)
+
+    def meet(self, neighbour: Neighbour) -> list[Effect]:
+        """Notes a neighbour or its news. One that is no longer among "everyone" gets no further answers."""
+        known, self.neighbours[neighbour.id] = self.neighbours.get(neighbour.id), neighbour
+        if not known or not known.in_everyone or neighbour.in_everyone:
+            return []
+        theirs = [id for id, open in self._open.items() if open.asker == neighbour.id]
+        return [effect for id in theirs for effect in self._cut_short(id, neighbour.id)]
 
     def lost(self, peer: str) -> list[Effect]:
         self.neighbours.pop(peer, None)
@@ -164,6 +155,9 @@ class Router:
         now = self._clock()
         effects = []
         for id, open in list(self._open.items()):
+            if open.asker and now > open.ends:
+                effects += self._cut_short(id, open.asker)
+                continue
             for peer, heard in list(open.waiting.items()):
                 if now > min(heard + open.patience, open.ends):
                     effects += self._give_up(id, peer)
@@ -172,16 +166,19 @@ class Router:
     def _asked(self, neighbour: Neighbour, ask: Ask) -> list[Effect]:
         origin, question = verified(ask.question, Question)
         id = _id_of(ask.question)
-        if id in self._seen:
+        if id in self._seen or id in self._open or id in self._looks:
             return [Send(neighbour.id, Done(id, True))]
-        if sum(open.asker == neighbour.id for open in self._open.values()) >= MAX_OPEN:
+        askers = self._looks | {each: open.asker for each, open in self._open.items()}
+        if list(askers.values()).count(neighbour.id) >= MAX_OPEN or len(self._looks) >= MAX_LOOKS:
             return [Send(neighbour.id, Done(id, False))]
         self._remember(ask.question)
         audiences = {EVERYONE} if neighbour.in_everyone and question.audience == EVERYONE else set()
         hops = min(ask.hops, MAX_HOPS) if audiences else 0
         if origin == neighbour.id:
             audiences.add(person(origin))
-        self._open[id] = _Open(neighbour.id, self._clock() + MAX_SECONDS, PATIENCE + hops, looking=True)
+        ends = self._clock() + MAX_SECONDS
+        self._open[id] = _Open(neighbour.id, ends, PATIENCE + hops, question.limit, looking=True)
+        self._looks[id] = neighbour.id
         query = parse(question.text)
         effects: list[Effect] = [Look(id, neighbour.id, query, frozenset(audiences), question.limit)]
         if hops:
@@ -206,16 +203,23 @@ class Router:
     def _replied(self, peer: str, reply: Reply) -> list[Effect]:
         holder, answer = verified(reply.answer, Answer)
         open = self._open.get(answer.question)
-        if not open or peer not in open.waiting or (holder, answer.part) in open.parts_seen:
+        if not open or peer not in open.waiting:
             return []
-        open.parts_seen.add((holder, answer.part))
-        open.size += len(reply.answer.body)
-        if open.size > MAX_ANSWER_BYTES:
+        last_part, records = open.holders.get(holder, (0, 0))
+        records += len(answer.records)
+        if answer.part <= last_part or 0 < open.limit < records:
+            return []
+        open.holders[holder] = answer.part, records
+        open.size += _memory_for(reply, answer)
+        if open.size > MAX_ANSWER_BYTES or len(open.holders) > MAX_PEERS:
             return self._give_up(answer.question, peer)
         open.waiting[peer] = self._clock()
         if open.asker:
             return [Send(open.asker, reply)]
         return [Tell(answer.question, Found(holder, answer.name, answer.total, answer.records))]
+
+    def _cut_short(self, id: bytes, asker: str) -> list[Effect]:
+        return [*self.stop(id), Send(asker, Done(id, False))]
 
     def _give_up(self, id: bytes, peer: str) -> list[Effect]:
         return [Send(peer, Stop(id)), *self._finished_with(id, peer, False)]
@@ -245,6 +249,12 @@ class Router:
         if len(self._seen) > _REMEMBERED:
             del self._seen[next(iter(self._seen))]
         return id
+
+
+def _memory_for(reply: Reply, answer: Answer) -> int:
+    """Roughly. A record or a field costs far more as an object than as bytes."""
+    objects = sum(5 + len(record.fields) + len(record.topics) for record in answer.records)
+    return len(reply.answer.body) + 100 * objects
 
 
 def _id_of(question: Signed) -> bytes:

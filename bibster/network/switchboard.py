@@ -5,13 +5,13 @@ reordered, and no message is lost to a quarrel over which link to close.
 """
 
 import asyncio
-import errno
 import logging
-import os
 import secrets
 import socket
+import ssl
 import time
 from collections.abc import Callable, Coroutine
+from contextlib import ExitStack
 from dataclasses import dataclass
 from typing import Any
 
@@ -20,10 +20,12 @@ from bibster.network.identity import Identity
 from bibster.network.interfaces import Attached, is_loopback, network_of
 from bibster.network.link import GREETING_SECONDS, LINK_FAILURES, Link, callee_context, caller_context
 from bibster.network.messages import MAX_PEERS, Message, Ping, ProtocolError
+from bibster.network.sockets import Address, call, cause, listening_socket, secured
 
-Address = tuple[str, int]
 PING_SECONDS = 5.0
-_MAX_RETRY_SECONDS = 15.0
+MAX_STRANGERS = 128
+"""Callers that have proved nothing yet. Each costs a file descriptor and 300 kB; the oldest makes room."""
+_MAX_RETRY_SECONDS = 10.0
 _LINKS_PER_PEER = 4
 _ADDRESSES_PER_PEER = 8
 log = logging.getLogger(__name__)
@@ -59,7 +61,8 @@ class Switchboard:
         self._links: dict[str, list[Link]] = {}
         self._leads: dict[str | Address, _Lead] = {}
         self._tasks: set[asyncio.Task[None]] = set()
-        self._server: asyncio.Server | None = None
+        self._listener: socket.socket | None = None
+        self._strangers: dict[asyncio.Task[None], None] = {}
         self._next_ping = 0.0
         self.networks: list[Attached] = []
 
@@ -75,16 +78,25 @@ class Switchboard:
     def is_dialling(self) -> bool:
         return any(lead.dialling and lead.id not in self._links for lead in self._leads.values())
 
-    async def listen(self, port: int) -> Address:
+    def listen(self, port: int) -> Address:
         host = self._interface or "0.0.0.0"
-        try:
-            tls = callee_context(self._identity)
-            self._server = await asyncio.start_server(
-                self._answer, host, port, ssl=tls, ssl_handshake_timeout=GREETING_SECONDS
-            )
-        except OSError as error:
-            raise BibsterError(f"Cannot listen on {host}:{port}: {_cause(error)}.") from error
-        return host, self._server.sockets[0].getsockname()[1]
+        tls = callee_context(self._identity)
+        self._listener = listening_socket(host, port)
+        self._start(self._accept(self._listener, tls))
+        return host, self._listener.getsockname()[1]
+
+    def move_to(self, networks: list[Attached]) -> None:
+        """Forgets what belonged to the networks that this machine has left."""
+        gone = {each.address for each in self.networks} - {each.address for each in networks}
+        self.networks = networks
+        if not gone:
+            return
+        self._run = secrets.token_bytes(16)
+        for link in [link for links in self._links.values() for link in links if link.own_address in gone]:
+            self._drop(link)
+        for lead in list(self._leads.values()):
+            if lead.id:
+                self.sighted(lead.id, lead.addresses)
 
     def sighted(self, id: str, addresses: list[Address]) -> None:
         # Anyone can announce anything, and must not be able to send us off the attached networks.
@@ -95,7 +107,6 @@ class Switchboard:
             self._leads[id].next_try = 0.0
         elif id in self._leads or len(self._leads) < MAX_PEERS:
             self._leads[id] = _Lead(nearby, id)
-        self.tick()
 
     def remember(self, addresses: list[Address]) -> None:
         for address in addresses:
@@ -121,32 +132,35 @@ class Switchboard:
             host = "127.0.0.1" if host == "localhost" else host
             if not is_loopback(host):
                 raise BibsterError(f"Bibster is confined to {self._interface}, so it does not call {host}.")
-        local = (self._interface, 0) if self._interface else None
         link = None
         try:
             async with asyncio.timeout(GREETING_SECONDS):
-                link = Link(*await asyncio.open_connection(host, port, ssl=self._tls, local_addr=local))
-                await link.greet_callee(self._identity, self._run, id)
+                link = await call((host, port), self._interface, self._tls)
+                challenge = await link.hear_callee(id)
+            if (known := self.link(link.peer)) and known.run == link.run:
+                link.close()  # Before our proof, so the callee does not take it for the loss of a link.
+                return link.peer
+            link.prove(self._identity, self._run, challenge)
             self._adopt(link)
         except BaseException as error:
             if link:
                 link.close()
             if isinstance(error, (*LINK_FAILURES, UnicodeError)):
-                raise BibsterError(f"No Bibster answers at {host}:{port}: {_cause(error)}.") from error
+                raise BibsterError(f"No Bibster answers at {host}:{port}: {cause(error)}.") from error
             raise
         self._start(self._attend(link))
         return link.peer
 
     async def close(self) -> None:
-        if self._server:
-            self._server.close()
+        self.networks = []  # No sighting counts from now on.
         self._leads.clear()
-        for links in self._links.values():
-            for link in links:
-                link.close()
         for task in self._tasks:
             task.cancel()
         await asyncio.gather(*self._tasks, return_exceptions=True)
+        for link in self.links.values():
+            self._drop(link)
+        if self._listener:
+            self._listener.close()
 
     def _start(self, work: Coroutine[Any, Any, None]) -> asyncio.Task[None]:
         task = asyncio.create_task(work)
@@ -166,9 +180,34 @@ class Switchboard:
         lead.next_try = time.monotonic() + lead.pause
         lead.pause = min(2 * lead.pause, _MAX_RETRY_SECONDS)
 
-    def _answer(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
-        link = Link(reader, writer)
-        self._start(self._attend(link)).add_done_callback(lambda _: link.close())
+    async def _accept(self, listener: socket.socket, tls: ssl.SSLContext) -> None:
+        while True:
+            try:
+                connection, _ = await asyncio.get_running_loop().sock_accept(listener)
+            except OSError as error:
+                log.debug("A call could not be taken: %r", error)
+                await asyncio.sleep(0.1)  # File descriptors may have run out.
+                continue
+            if len(self._strangers) >= MAX_STRANGERS:
+                oldest = next(iter(self._strangers))
+                del self._strangers[oldest]
+                oldest.cancel()
+            greeting = self._start(self._greet(connection, tls))
+            self._strangers[greeting] = None
+            greeting.add_done_callback(lambda task: self._strangers.pop(task, None))
+            await asyncio.sleep(0)  # The greeting owns the connection once it has begun.
+
+    async def _greet(self, connection: socket.socket, tls: ssl.SSLContext) -> None:
+        try:
+            with ExitStack() as unless_adopted:
+                link = await secured(connection, tls)
+                unless_adopted.callback(link.close)
+                await link.greet_caller(self._identity, self._run)
+                self._adopt(link)
+                unless_adopted.pop_all()
+            self._start(self._attend(link))
+        except LINK_FAILURES as error:
+            log.debug("A caller was turned away: %r", error)
 
     def _adopt(self, link: Link) -> None:
         if link.peer == self._identity.id:
@@ -183,9 +222,6 @@ class Switchboard:
 
     async def _attend(self, link: Link) -> None:
         try:
-            if not link.peer:
-                await link.greet_caller(self._identity, self._run)
-                self._adopt(link)
             while True:
                 message = await link.receive()
                 if link in self._links.get(link.peer, []):
@@ -203,17 +239,3 @@ class Switchboard:
             for each in self._links.pop(link.peer):
                 each.close()
             self._lost(link.peer)
-
-
-def _cause(error: BaseException) -> str:
-    if isinstance(error, TimeoutError):
-        return "it timed out"
-    if isinstance(error, socket.gaierror | UnicodeError):
-        return "the name is unknown"
-    if isinstance(error, ProtocolError):
-        return str(error)
-    if type(error).__module__ == "builtins" and isinstance(error, OSError) and error.errno:
-        if error.errno == errno.EADDRNOTAVAIL:
-            return "this machine has no such address"
-        return os.strerror(error.errno).lower()
-    return "it does not speak Bibster's protocol"

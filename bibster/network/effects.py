@@ -1,0 +1,33 @@
+"""What the router wants done. A node carries these out with sockets, and a test can do so in memory."""
+
+from msgspec import Struct
+
+from bibster.model.audience import Audiences
+from bibster.model.query import Query
+from bibster.network.events import Event
+from bibster.network.messages import Message
+
+
+class Send(Struct, frozen=True):
+    peer: str
+    message: Message
+
+
+class Look(Struct, frozen=True):
+    """Search the library, pass what is found to `answer`, and then call `answered`."""
+
+    question: bytes
+    asker: str
+    query: Query
+    audiences: Audiences
+    limit: int
+
+
+class Tell(Struct, frozen=True):
+    """News of a question of our own."""
+
+    question: bytes
+    event: Event
+
+
+Effect = Send | Look | Tell

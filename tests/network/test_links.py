@@ -1,0 +1,176 @@
+"""A real peer on loopback, and callers that do not keep to the protocol."""
+
+import asyncio
+import contextlib
+import socket
+import ssl
+
+import pytest
+from network.scripted import Caller
+
+from bibster.model.errors import BibsterError
+from bibster.network import link, switchboard
+from bibster.network.identity import verified
+from bibster.network.link import caller_context
+from bibster.network.messages import MAX_FRAME, MAX_GREETING, Advertisement, Answer, Done, Reply, Signed
+from bibster.network.switchboard import Switchboard
+
+from support import LOOPBACK, PATIENCE, eventually
+
+ENTRY = "@book{codd, title = {The Relational Model}}"
+
+
+@pytest.fixture
+def ada(make_peer):
+    return make_peer("Ada", ENTRY)
+
+
+@pytest.fixture
+def patient(monkeypatch):
+    """No link ends by timing out, so a hang-up is a refusal."""
+    monkeypatch.setattr(link, "GREETING_SECONDS", 10 * PATIENCE)
+    monkeypatch.setattr(link, "SILENCE_SECONDS", 10 * PATIENCE)
+
+
+def keys_answered(caller):
+    caller.ask()
+    return [record.key for record in verified(caller.expect(Reply).answer, Answer)[1].records]
+
+
+def test_an_honest_caller_is_answered_over_tls_1_3(ada, identity_of):
+    with Caller(ada, identity_of("bob")) as bob:
+        advertisement = bob.join()
+        assert (bob.socket.version(), bob.callee) == ("TLSv1.3", ada.identity.id)
+        assert (advertisement.name, advertisement.entries) == ("Ada", 1)
+        bob.send({"kind": "from a later version"})
+        assert keys_answered(bob) == ["codd"]
+        assert bob.expect(Done).complete
+
+
+def test_older_tls_is_refused(ada):
+    context = caller_context()
+    context.minimum_version = context.maximum_version = ssl.TLSVersion.TLSv1_2
+    address = LOOPBACK, ada.peer.status().port
+    with socket.create_connection(address, PATIENCE) as plain, pytest.raises((ssl.SSLError, ConnectionError)):
+        context.wrap_socket(plain)
+
+
+@pytest.mark.usefixtures("patient")
+def test_a_caller_without_a_true_proof_is_told_nothing(ada, identity_of):
+    other = identity_of("cy").id
+    greetings = {
+        "another's ID": lambda caller: caller.prove(caller=other),
+        "a proof made for another peer": lambda caller: caller.prove(callee=other),
+        "a proof that was recorded": lambda caller: caller.prove(nonce=b"n" * 16),
+        "no signature": lambda caller: caller.send(Signed(b"", b"", b"")),
+        "no proof": lambda caller: caller.ask(),
+        "too large": lambda caller: caller.socket.sendall((MAX_GREETING + 1).to_bytes(4)),
+    }
+    for case, greet in greetings.items():
+        with Caller(ada, identity_of("bob")) as bob:
+            greet(bob)
+            assert bob.until_hung_up() == [], case
+    assert ada.peer.status().online == ()
+
+
+@pytest.mark.usefixtures("patient")
+def test_a_breach_ends_that_link_and_no_other(ada, identity_of):
+    breaches = {
+        "not MessagePack": lambda caller: caller.send(b"\xc1"),
+        "empty": lambda caller: caller.send(b""),
+        "of the wrong type": lambda caller: caller.send({"kind": "ask", "question": 1}),
+        "beyond a cap": lambda caller: caller.send(Advertisement("x" * 1000, {}, 0, False)),
+        "forged": lambda caller: caller.send(Reply(Signed(b"c", b"b", b"s"))),
+        "too large": lambda caller: caller.socket.sendall((MAX_FRAME + 1).to_bytes(4)),
+    }
+    with Caller(ada, identity_of("cy")) as cy:
+        cy.join("Cy")
+        for case, breach in breaches.items():
+            with Caller(ada, identity_of("bob")) as bob:
+                bob.join()
+                breach(bob)
+                assert not any(isinstance(each, Reply) for each in bob.until_hung_up()), case
+        assert keys_answered(cy) == ["codd"]
+        assert [each.peer.name for each in ada.peer.status().online] == ["Cy"]
+
+
+@pytest.mark.usefixtures("patient")
+def test_a_caller_must_advertise_before_it_asks(ada, identity_of):
+    with Caller(ada, identity_of("bob")) as bob:
+        bob.prove()
+        bob.ask()
+        assert not any(isinstance(each, Reply) for each in bob.until_hung_up())
+
+
+def test_a_name_is_made_plain_and_unknown_topics_are_dropped(ada, identity_of):
+    with Caller(ada, identity_of("bob")) as bob:
+        bob.join("Bob\x1b\n\u202eB.", {"H.2": 2, "Z.9": 5})
+        (present,) = eventually(lambda: ada.peer.status().online)
+    assert (present.peer.name, present.peer.expertise) == ("Bob B.", {"H.2": 2})
+
+
+def test_a_peer_that_falls_silent_is_dropped(ada, identity_of, monkeypatch):
+    with Caller(ada, identity_of("bob")) as bob:
+        bob.join()
+        eventually(lambda: ada.peer.status().online)
+        monkeypatch.setattr(link, "SILENCE_SECONDS", 0.05)
+        bob.send({"kind": "ping"})
+        assert eventually(lambda: not ada.peer.status().online)
+
+
+@pytest.mark.usefixtures("patient")
+def test_a_peer_that_has_restarted_replaces_its_dead_link(ada, identity_of):
+    with Caller(ada, identity_of("bob")) as before, Caller(ada, identity_of("bob")) as after:
+        before.join()
+        after.prove(run=b"2" * 16)
+        before.until_hung_up()
+        assert after.expect(Advertisement).name == "Ada"
+
+
+@pytest.mark.usefixtures("patient")
+def test_idle_strangers_make_room_for_a_colleague(ada, identity_of, monkeypatch):
+    monkeypatch.setattr(switchboard, "MAX_STRANGERS", 3)
+    with contextlib.ExitStack() as stack:
+        oldest, *_, bob = [stack.enter_context(Caller(ada, identity_of("bob"))) for _ in range(4)]
+        assert oldest.until_hung_up() == []
+        assert bob.join().name == "Ada"
+
+
+@pytest.mark.usefixtures("patient")
+def test_closing_waits_for_no_caller(ada, identity_of):
+    with (
+        socket.create_connection((LOOPBACK, ada.peer.status().port), PATIENCE) as mute,
+        Caller(ada, identity_of("cy")) as unproved,
+    ):
+        ada.peer.close()
+        assert (mute.recv(1), unproved.until_hung_up()) == (b"", [])
+
+
+def test_a_callee_must_hold_the_certificate_that_was_announced(ada, identity_of):
+    async def dial(id):
+        board = Switchboard(identity_of("bob"), LOOPBACK, print, print, print)
+        try:
+            return await board.dial((LOOPBACK, ada.peer.status().port), id)
+        finally:
+            await board.close()
+
+    with pytest.raises(BibsterError, match="another peer answers"):
+        asyncio.run(dial(identity_of("cy").id))
+    assert asyncio.run(dial(ada.identity.id)) == ada.identity.id
+
+
+def test_a_failed_call_says_why(ada):
+    with socket.socket() as closed:
+        closed.bind((LOOPBACK, 0))
+        with pytest.raises(BibsterError, match="connection refused"):
+            ada.peer.dial(*closed.getsockname())
+    with pytest.raises(BibsterError, match="this Bibster itself"):
+        ada.peer.dial("localhost", ada.peer.status().port)
+
+
+def test_a_peer_on_loopback_calls_nothing_else(ada):
+    # This address is no host's, so nothing would leave the machine even if the guard failed.
+    with socket.socket() as closed:
+        closed.bind((LOOPBACK, 0))
+        with pytest.raises(BibsterError, match="confined"):
+            ada.peer.dial("0.0.0.0", closed.getsockname()[1])
