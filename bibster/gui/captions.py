@@ -86,6 +86,12 @@ def about_colleague(colleague: Colleague) -> str:
     )
 
 
+def short_name(topic: str) -> str:
+    """For narrow places: the last step alone, if that says anything."""
+    area, _, last = acm().name(topic).rpartition(" › ")
+    return area if last in ("General", "Miscellaneous", "Systems") and area else last
+
+
 def main_topics(colleague: Colleague) -> str:
     return ", ".join(acm().name(topic) for topic in colleague.topics if topic in acm())
 

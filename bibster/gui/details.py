@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QFrame, QLayout, QScrollArea, QWidget
 
 from bibster.app.overview import Dossier
 from bibster.app.results import Work
+from bibster.gui.captions import short_name
 from bibster.gui.edits import Edits
 from bibster.gui.entry_actions import EntryActions
 from bibster.gui.fields import Fields
@@ -53,8 +54,8 @@ class Details(QScrollArea):
             action.setToolTip("Add it to your library")
         first = row(held, action)
         first.setStretch(0, 1)
-        why = [label(f"Why this? {'. '.join(work.reasons)}.", "muted")] if work.reasons else []
-        self._note(first, *why)
+        why = [label("Why this?", "section"), label("\n".join(f"• {each}" for each in work.reasons))]
+        self._note(first, *(why if work.reasons else ()))
         self._show_topics(work.entry)
 
     def _begin(self, subject: object, entry: Entry, id: int | None) -> None:
@@ -97,7 +98,7 @@ class Details(QScrollArea):
             self._topics.addWidget(self._offer(stored.id, each.topic, each.words))
 
     def _offer(self, id: int, topic: str, words: tuple[str, ...]) -> QWidget:
-        name = literal(elided(acm().name(topic), self.font(), self.width() - 80))
+        name = literal(elided(short_name(topic), self.font(), self.width() - 80))
         offer = button(name, lambda: self._commands.set_topics([id], [topic]), "link", "tag-outline")
         offer.setMinimumWidth(1)
         offer.setToolTip(tip(acm().path(topic), f"Because of: {', '.join(words)}"))

@@ -20,12 +20,12 @@ class Dialog(QDialog):
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
         self._ok = self.buttons.addButton(verb, QDialogButtonBox.ButtonRole.AcceptRole)
-        self._ok.setDefault(True)
         self.buttons.accepted.connect(self.submit)
         self.buttons.rejected.connect(self.reject)
         self._error = label(role="error")
         self._error.hide()
         self.setLayout(column(*parts, self._error, self.buttons, margin=16, spacing=10))
+        self._ok.setDefault(True)  # This counts only once the button is in the dialog.
         self.setMinimumWidth(440)
 
     def submit(self) -> None:

@@ -42,7 +42,7 @@ def adopt(palette: QPalette) -> str:
         QLabel[role="error"] {{ color: {bad}; }}
         QSplitter::handle {{ background: {line}; }}
         QFrame[role="paper"] {{ background: {paper.name()}; }}
-        QFrame[role="bar"] {{ border-bottom: 1px solid {line}; }}
+        QFrame[role="bar"] {{ background: {window.name()}; border-bottom: 1px solid {line}; }}
         QFrame[role="note"] {{ background: {tint}; border-radius: 6px; }}
         QFrame[role="banner"] {{ background: {tint}; border-bottom: 1px solid {line}; }}
         QFrame[role="alarm"] {{

@@ -7,7 +7,19 @@ from PySide6.QtWidgets import QFrame, QSplitter, QTreeWidget, QTreeWidgetItem
 
 from bibster.app.importing import repair
 from bibster.gui import look
-from bibster.gui.widgets import button, code_editor, column, confirm, frame, label, row, say, tip, typed_in
+from bibster.gui.widgets import (
+    button,
+    code_editor,
+    column,
+    confirm,
+    frame,
+    label,
+    row,
+    say,
+    select,
+    tip,
+    typed_in,
+)
 from bibster.gui.workspace import Workspace
 from bibster.model.errors import Problem
 
@@ -61,7 +73,7 @@ class ProblemsPage(QSplitter):
             self._list.addTopLevelItems(list(items.values()))
         if items:
             nearest = list(items.values())[max(0, min(before, len(items) - 1))]
-            self._list.setCurrentItem(items.get(self._current or 0, nearest))
+            select(self._list, items.get(self._current or 0, nearest))
 
     def _show_current(self, item: QTreeWidgetItem | None) -> None:
         if self._current and self._text.document().isModified():

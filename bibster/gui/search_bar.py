@@ -25,6 +25,16 @@ class SearchBox(QLineEdit):
     left = Signal()
     """The user moves on to the results."""
 
+    def __init__(self) -> None:
+        super().__init__()
+        self.setAccessibleName("Search")
+        self.setToolTip(tip(*_SYNTAX))
+        self.addAction(look.icon("magnify", "muted"), QLineEdit.ActionPosition.LeadingPosition)
+        erase = self.addAction(look.icon("close", "muted"), QLineEdit.ActionPosition.TrailingPosition)
+        erase.setVisible(False)
+        erase.triggered.connect(self.clear)
+        self.textChanged.connect(lambda text: erase.setVisible(bool(text)))
+
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() in (Qt.Key.Key_Down, Qt.Key.Key_Return, Qt.Key.Key_Enter):
             self.left.emit()
@@ -40,10 +50,7 @@ class SearchBar(QFrame):
         super().__init__()
         self._workspace = workspace
         self._view = View()
-        self.box = SearchBox(clearButtonEnabled=True)
-        self.box.setAccessibleName("Search")
-        self.box.setToolTip(tip(*_SYNTAX))
-        self.box.addAction(look.icon("magnify", "muted"), QLineEdit.ActionPosition.LeadingPosition)
+        self.box = SearchBox()
         self._scope, self._menu = QPushButton(), QMenu(self)
         self._scope.setAccessibleName("Where to search")
         self._scope.setMenu(self._menu)

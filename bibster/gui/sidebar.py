@@ -11,7 +11,7 @@ from bibster.app.sharing import describe
 from bibster.gui import look
 from bibster.gui.captions import about_colleague
 from bibster.gui.view import ALL, COLLEAGUES, PROBLEMS, RECOMMENDED, Place
-from bibster.gui.widgets import scaled, tip
+from bibster.gui.widgets import scaled, select, tip
 from bibster.gui.workspace import Workspace
 from bibster.model.topics import acm, lineage
 
@@ -58,7 +58,7 @@ class Sidebar(QTreeWidget):
         self._refresh()
         if item := self._items.get(place):
             with QSignalBlocker(self):
-                self.setCurrentItem(item)
+                select(self, item)
 
     def show_every_topic(self, every: bool) -> None:
         self._every_topic = every
@@ -81,7 +81,7 @@ class Sidebar(QTreeWidget):
             for place in self._items.keys() & unfolded:
                 self._items[place].setExpanded(True)
             if self._place in self._items:
-                self.setCurrentItem(self._items[self._place])
+                select(self, self._items[self._place])
         self.doItemsLayout()
         self.verticalScrollBar().setValue(position)
 

@@ -16,9 +16,9 @@ from PySide6.QtCore import (
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QFrame, QHeaderView, QTableView
 
+from bibster.gui.captions import short_name
 from bibster.model.entry import Entry
 from bibster.model.ordering import Column, Order
-from bibster.model.topics import acm
 
 Index = QModelIndex | QPersistentModelIndex
 ROOT = QModelIndex()
@@ -39,14 +39,8 @@ def cell(entry: Entry, column: str) -> str:
         case "venue":
             return entry.venue
         case "topic":
-            # The last step alone, since the column is narrow. The tool tip has the whole path.
-            return ", ".join(map(_short_name, entry.subject))
+            return ", ".join(map(short_name, entry.subject))
     return ""
-
-
-def _short_name(topic: str) -> str:
-    area, _, last = acm().name(topic).rpartition(" › ")
-    return area if last in ("General", "Miscellaneous", "Systems") and area else last
 
 
 class TableModel(QAbstractTableModel):

@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialogButtonBox, QLineEdit, QTreeWidget, QTreeWidgetItem, QWidget
 
 from bibster.gui.dialogs import Dialog
-from bibster.gui.widgets import label
+from bibster.gui.widgets import label, select
 from bibster.model.errors import BibsterError
 from bibster.model.topics import acm, lineage
 
@@ -75,7 +75,7 @@ class TopicPicker(Dialog):
             item.setExpanded(id in above)
         self._tree.clearSelection()
         if found:  # The shortest name is the closest match.
-            self._tree.setCurrentItem(self._items[min(found, key=lambda id: len(acm()[id].label))])
+            select(self._tree, self._items[min(found, key=lambda id: len(acm()[id].label))])
         elif text.strip():
             self._summary.setText(
                 "No topic has that name. The hierarchy dates from 1998: try a broader word."

@@ -4,7 +4,7 @@ import html
 from collections.abc import Callable
 from typing import TypeVar
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QItemSelectionModel, Qt
 from PySide6.QtGui import QFont, QFontDatabase, QFontMetrics, QPainter, QPaintEvent
 from PySide6.QtWidgets import (
     QBoxLayout,
@@ -16,6 +16,8 @@ from PySide6.QtWidgets import (
     QPlainTextEdit,
     QPushButton,
     QSizePolicy,
+    QTreeWidget,
+    QTreeWidgetItem,
     QVBoxLayout,
     QWidget,
 )
@@ -104,6 +106,12 @@ def say(target: QLabel, text: str) -> None:
     """Sets the text of a label that takes no room while it has none."""
     target.setText(text)
     target.setVisible(bool(text))
+
+
+def select(tree: QTreeWidget, item: QTreeWidgetItem) -> None:
+    """Left to itself, Qt would toggle the item if Ctrl is down, as it is during a paste or a shortcut."""
+    flag = QItemSelectionModel.SelectionFlag
+    tree.setCurrentItem(item, 0, flag.ClearAndSelect | flag.Rows)
 
 
 def literal(text: str) -> str:

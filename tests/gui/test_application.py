@@ -1,0 +1,77 @@
+import os
+import signal
+import subprocess
+import sys
+
+import pytest
+from PySide6.QtGui import QColor, QPalette
+
+from bibster.app.demo import Demo
+from bibster.gui import look
+from bibster.gui.demo_menu import add_demo
+
+from support import PATIENCE, bibster, eventually
+
+on_linux = pytest.mark.skipif(sys.platform != "linux", reason="other systems always have a display")
+
+
+def environment(**variables):
+    displays = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
+    return {name: value for name, value in os.environ.items() if name not in displays} | variables
+
+
+@on_linux
+@pytest.mark.parametrize("arguments", [[], ["demo"]])
+def test_without_a_display_it_points_to_the_command_line(arguments):
+    (line,) = bibster(*arguments, status=1, env=environment()).stderr.splitlines()
+    assert "no display" in line
+    assert "bibster --help" in line
+
+
+@on_linux
+@pytest.mark.parametrize("variables", [{"DISPLAY": "not a display"}, {"QT_QPA_PLATFORM": "no-such-plugin"}])
+def test_a_display_that_does_not_work_is_no_abort(variables):
+    (line,) = bibster(status=1, env=environment(**variables)).stderr.splitlines()
+    assert "The window cannot be opened" in line
+    assert "bibster --help" in line
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs SIGTERM")
+def test_the_real_demo_joins_the_network_and_cleans_up(make_peer, tmp_path):
+    watcher = make_peer("Watcher")
+    (scratch := tmp_path / "scratch").mkdir()
+    variables = environment(QT_QPA_PLATFORM="offscreen", TMPDIR=str(scratch))
+    command = [sys.executable, "-m", "bibster", "demo"]
+    with subprocess.Popen(command, env=variables, stderr=subprocess.PIPE, text=True) as demo:
+        try:
+            eventually(lambda: len(watcher.peer.status().online) == 4)
+        finally:
+            demo.send_signal(signal.SIGTERM)
+        assert "Traceback" not in demo.communicate(timeout=PATIENCE)[1]
+    assert demo.returncode == 0
+    assert list(scratch.glob("bibster*")) == []
+
+
+def test_the_demo_shows_a_merged_row_and_a_colleague_leaving(open_window):
+    with Demo() as demo:
+        user = open_window(demo.home)
+        add_demo(user.window, demo)
+        user.wait(lambda: user.places()["All colleagues"] == 102)
+        user.press("Search them for “attention”")
+        assert user.sees("Held by Database group, Learning lab, Search lab")
+        user.choose("Search lab is online")
+        user.wait(lambda: user.sees("1 work from 2 colleagues"))
+        user.choose("Import a file with a broken entry")
+        assert user.places()["Problems"] == 1
+        user.window.workspace.close()
+
+
+def test_the_colours_follow_a_change_of_theme(user, qapp):
+    before = qapp.palette()
+    try:
+        qapp.setPalette(QPalette(QColor("#303030")))
+        user.wait(lambda: look.MUTED.lightness() > 128)
+        corner = user.window.entry_pane.grab().toImage().pixelColor(2, 300)
+        assert corner.lightness() < 128
+    finally:
+        qapp.setPalette(before)

@@ -1,0 +1,213 @@
+import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QGuiApplication
+from PySide6.QtWidgets import QLabel
+
+from bibster.app.home import Home
+
+from support import LOOPBACK, bibster, import_text, keys, stored
+from window_user import CONTROL
+
+PREGEL = "Pregel: A System for Large-Scale Graph Processing"
+
+
+def only(user, query):
+    (found,) = stored(user.home, query)
+    return found
+
+
+def test_the_selected_entry_has_its_details_and_its_bibtex(user):
+    user.click("DuckDB")
+    assert user.value("Authors") == "Mark Raasveldt, Hannes Mühleisen"
+    assert user.value("Year") == "2019"
+    user.tab("BibTeX")
+    assert user.value("BibTeX") == only(user, "duckdb").source.text
+
+
+def test_a_click_on_a_heading_sorts_up_then_down_then_not(user):
+    as_imported = user.column()
+    user.sort(2)
+    assert user.column(2) == sorted(user.column(2))
+    user.sort(2)
+    assert user.column(2) == sorted(user.column(2), reverse=True)
+    user.sort(2)
+    assert user.column() == as_imported
+
+
+def test_created_edited_and_deleted_entries_are_so_after_a_restart(user, open_window):
+    user.choose("New entry…")
+    user.type("Title", "Research & Development of Query Optimizers")
+    user.type("Authors", "Zoë Müller and Li Wei")
+    user.type("Year", "2026")
+    user.press("Add")
+    assert user.value("Key") == "muller2026research"
+    user.type("Journal", "Data Quarterly", enter=True)
+    user.click("Pregel")
+    user.key(Qt.Key.Key_Delete)
+    assert user.sees(f"Delete “{PREGEL}”")
+    user.press("Delete")
+    user.window.workspace.close()
+    user.home.close()
+
+    with Home(user.home.path, LOOPBACK) as home:
+        again = open_window(home)
+        assert PREGEL not in again.column()
+        again.click("Research & Development")
+        assert again.value("Journal") == "Data Quarterly"
+        again.tab("BibTeX")
+        assert "Research \\& Development" in again.value("BibTeX")
+        again.window.workspace.close()
+
+
+def test_a_new_entry_that_is_refused_stays_in_its_dialog(user):
+    user.choose("New entry…")
+    user.tab("BibTeX")
+    user.type("BibTeX", "@misc{tempich2004remindin, title = {Mine}}")
+    user.press("Add")
+    assert user.sees("Another entry has the key")
+    user.type("BibTeX", "@misc{mine, title = {Mine}}")
+    user.press("Add")
+    assert user.value("Title") == "Mine"
+
+
+def test_a_field_is_edited_as_tex_and_the_others_keep_their_spelling(open_window, make_home):
+    text = '@article{k,\n  title={The {DNA} of $x^2$},\n  author = "G{\\"o}del, K.", year=1931}'
+    user = open_window(make_home("Me", text))
+    user.named("Authors").setFocus()
+    assert user.value("Authors") == "Gödel, K."
+    user.named("Title").setFocus()
+    assert user.value("Title") == "The {DNA} of $x^2$"
+    user.type("Year", "1932", enter=True)
+    assert only(user, "").source.text == text.replace("1931", "{1932}")
+
+
+def test_selecting_another_entry_saves_the_edit_to_the_right_one(user):
+    user.click("Pregel")
+    user.type("Year", "1999")
+    user.click("DuckDB")
+    assert only(user, "year:1999").entry.title == PREGEL
+    assert user.value("Year") == "2019"
+
+
+def test_escape_gives_an_edit_up(user):
+    user.click("Pregel")
+    user.type("Title", "Something else")
+    user.key(Qt.Key.Key_Escape)
+    assert user.value("Title") == only(user, "pregel").entry.title == PREGEL
+
+
+def test_a_refused_edit_is_kept_with_its_cause(user):
+    user.click("Pregel")
+    user.type("Title", "Unclosed {brace", enter=True)
+    assert user.sees("Not saved. In the title, a brace has no partner.")
+    user.click("DuckDB")
+    assert not user.sees("Not saved")
+    user.click("Pregel")
+    assert user.value("Title") == "Unclosed {brace"
+    user.type("Title", "Closed {brace}", enter=True)
+    assert "Closed brace" in user.column()
+    assert not user.sees("Not saved")
+
+
+def test_bibtex_that_is_refused_after_moving_on_can_be_returned_to(user):
+    user.click("Pregel")
+    user.tab("BibTeX")
+    user.type("BibTeX", "@misc{pregel, title = {Half")
+    user.click("DuckDB")
+    user.press("Back to it")
+    assert user.value("BibTeX") == "@misc{pregel, title = {Half"
+    user.type("BibTeX", "@misc{pregel,\n title = {Whole}}")
+    user.press("Save")
+    assert only(user, "whole").source.text == "@misc{pregel,\n title = {Whole}}"
+
+
+def test_a_field_can_be_added(user):
+    user.click("Pregel")
+    user.press("Add a field")
+    user.choose("Other…")
+    user.type("Add a field", "shelf", enter=True)
+    user.type("Shelf", "top left", enter=True)
+    assert only(user, "shelf:top").entry.title == PREGEL
+
+
+def test_closing_saves_what_is_being_typed(user):
+    user.click("Pregel")
+    user.type("Year", "1999")
+    user.window.close()
+    user.wait(user.window.isHidden)
+    assert only(user, "year:1999").entry.title == PREGEL
+
+
+def test_closing_asks_about_an_edit_that_cannot_be_saved(user):
+    user.type("Key", "no spaces allowed")
+    user.window.close()
+    user.wait(lambda: user.sees("An edit could not be saved"))
+    assert user.window.isVisible()
+    user.press("Quit anyway")
+    assert user.window.isHidden()
+
+
+def test_duplicates_stand_together_with_their_reasons(user):
+    user.go("Duplicates")
+    assert [title[:6] for title in user.column()] == ["Calvin", "Calvin"]
+    assert user.sees("This work is in your library more than once")
+
+
+def test_another_process_s_import_appears(user, tmp_path):
+    (path := tmp_path / "more.bib").write_text("@misc{late, title = {Latecomer}}")
+    bibster("--home", user.home.path, "import", path, "--collection", "R&D")
+    user.wait(lambda: "Latecomer" in user.column())
+    user.go("R&D")
+    assert user.column() == ["Latecomer"]
+
+
+def test_entries_go_into_a_collection_and_out(user):
+    user.click("Pregel")
+    user.click("DuckDB", modifiers=CONTROL)
+    user.window.entry_actions.add_to_new()
+    user.type("New collection", "To read", enter=True)
+    user.go("To read")
+    user.click("DuckDB")
+    user.choose("Remove from this collection")
+    assert user.column() == [PREGEL]
+    assert user.places()["All entries"] == 25
+
+
+def test_rows_are_read_as_they_come_into_view(open_window, make_home, qtmodeltester):
+    user = open_window(make_home("Me", "".join(f"@misc{{k{n}, note = {{{n}}}}}" for n in range(450))))
+    last = user.table.model().index(449, 0)
+    assert last.data() is None
+    user.settle()
+    assert last.data() == "(k449)"
+    qtmodeltester.check(user.table.model())
+
+
+def test_markup_in_an_entry_stays_text(open_window, make_home):
+    home = make_home("<i>Me</i>")
+    import_text(home, "@misc{k, title = {<b>Bold</b> <img src=x>}}", collection="<u>Mine</u>")
+    user = open_window(home)
+    user.go("<u>Mine</u>")
+    assert user.value("Title") == "<b>Bold</b> <img src=x>"
+    assert "&lt;b&gt;Bold" in user.column(role=Qt.ItemDataRole.ToolTipRole)[0]
+    user.choose("Delete…")
+    labels = [each for each in user.window.findChildren(QLabel) if "<" in each.text()]
+    assert len(labels) >= 2
+    assert {each.textFormat() for each in labels} == {Qt.TextFormat.PlainText}
+
+
+@pytest.mark.parametrize(("command", "count"), [("Export the selection…", 2), ("Export the library…", 25)])
+def test_an_export_imports_again(user, make_home, tmp_path, command, count):
+    user.click("Pregel")
+    user.click("DuckDB", modifiers=CONTROL)
+    user.choose(command)
+    user.pick_file(tmp_path / "out")
+    assert user.sees(f"Exported {count} entries")
+    copy = make_home("Copy", (tmp_path / "out.bib").read_text(encoding="utf-8"))
+    assert len(keys(copy)) == count
+    assert stored(copy, "duckdb")[0].entry == only(user, "duckdb").entry
+
+
+def test_a_citation_is_copied(user):
+    user.click("REMINDIN")
+    user.choose("Copy as \\cite{…}")
+    assert QGuiApplication.clipboard().text() == "\\cite{tempich2004remindin}"

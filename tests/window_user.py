@@ -1,0 +1,156 @@
+"""Drives the window as a person would: by what it shows, with clicks and keys."""
+
+from PySide6.QtCore import QEvent, QMimeData, QPoint, QPointF, Qt, QUrl
+from PySide6.QtGui import QAction, QDragEnterEvent, QDropEvent, QKeyEvent
+from PySide6.QtWidgets import (
+    QAbstractButton,
+    QApplication,
+    QDialog,
+    QLabel,
+    QLineEdit,
+    QTabBar,
+    QTreeWidgetItemIterator,
+    QWidget,
+)
+
+from support import PATIENCE
+
+LEFT = Qt.MouseButton.LeftButton
+PLAIN = Qt.KeyboardModifier.NoModifier
+CONTROL = Qt.KeyboardModifier.ControlModifier
+
+
+class User:
+    def __init__(self, qtbot, window):
+        self.qtbot, self.window, self.home = qtbot, window, window.workspace.home
+
+    def wait(self, condition):
+        self.qtbot.waitUntil(lambda: bool(condition()), timeout=PATIENCE * 1000)
+        return condition()
+
+    def settle(self):
+        """Waits until the window has done all that it was asked to."""
+        self.wait(lambda: not self.window.workspace.jobs.busy and not self.window.listing.inquiry.running)
+        QApplication.processEvents()
+        if not self.dialog and not self.window.isActiveWindow() and self.window.isVisible():
+            self.window.activateWindow()  # As a window manager does when a dialog closes.
+            self.wait(self.window.isActiveWindow)
+
+    @property
+    def dialog(self):
+        return next((each for each in self.window.findChildren(QDialog) if each.isVisible()), None)
+
+    def visible(self, kind):
+        return [each for each in (self.dialog or self.window).findChildren(kind) if each.isVisible()]
+
+    def sees(self, text):
+        return any(text in each.text() for each in self.visible(QLabel) + self.visible(QAbstractButton))
+
+    def named(self, name):
+        (found,) = [each for each in self.visible(QWidget) if each.accessibleName() == name]
+        return found
+
+    def value(self, name):
+        return self.named(name).toPlainText()
+
+    def press(self, text, settle=True):
+        (found,) = [each for each in self.visible(QAbstractButton) if each.text() == text]
+        self.qtbot.mouseClick(found, LEFT, pos=QPoint(8, found.height() // 2))
+        if settle:
+            self.settle()
+
+    def choose(self, text):
+        """An item of any menu."""
+        actions = self.window.findChildren(QAction)
+        (found,) = [each for each in actions if each.text().replace("&", "") == text and each.isEnabled()]
+        found.trigger()
+        self.settle()
+
+    def type(self, name, text, enter=False, settle=True):
+        """Replaces what the field holds."""
+        field = self.named(name)
+        field.setFocus()
+        self.qtbot.keyClick(field, Qt.Key.Key_A, CONTROL)
+        self.qtbot.keyClick(field, Qt.Key.Key_Backspace)
+        for letter in text:  # QTest's own typing knows only ASCII.
+            key = Qt.Key.Key_Return if letter == "\n" else 0
+            QApplication.sendEvent(field, QKeyEvent(QEvent.Type.KeyPress, key, PLAIN, letter))
+        if enter:
+            self.qtbot.keyClick(field, Qt.Key.Key_Return)
+        if settle:
+            self.settle()
+
+    def key(self, key, modifiers=PLAIN):
+        self.qtbot.keyClick(QApplication.focusWidget() or self.window, key, modifiers)
+        self.settle()
+
+    def tab(self, text):
+        (bar,) = self.visible(QTabBar)
+        position = [bar.tabText(each) for each in range(bar.count())].index(text)
+        self.qtbot.mouseClick(bar, LEFT, pos=bar.tabRect(position).center())
+        self.settle()
+
+    def drop(self, *paths):
+        data = QMimeData()
+        data.setUrls([QUrl.fromLocalFile(str(path)) for path in paths])
+        how = (Qt.DropAction.CopyAction | Qt.DropAction.MoveAction, data, LEFT, PLAIN)
+        QApplication.sendEvent(self.window, QDragEnterEvent(QPointF(400, 300), *how))
+        QApplication.sendEvent(self.window, event := QDropEvent(QPointF(400, 300), *how))
+        assert event.dropAction() == Qt.DropAction.CopyAction
+        self.settle()
+
+    def pick_file(self, path):
+        self.dialog.findChild(QLineEdit, "fileNameEdit").setText(str(path))
+        self.dialog.accept()
+        self.settle()
+
+    def places(self):
+        """The sidebar's lines, with their counts."""
+        return {item.text(0): int(item.text(1).replace(",", "") or 0) for item in self._sidebar_items()}
+
+    def go(self, text, settle=True):
+        sidebar = self.window.sidebar
+        item = next(item for item in self._sidebar_items() if item.text(0) == text)
+        sidebar.scrollToItem(item)
+        self.qtbot.mouseClick(sidebar.viewport(), LEFT, pos=sidebar.visualItemRect(item).center())
+        if settle:
+            self.settle()
+
+    def scope(self, text):
+        menu = self.named("Where to search").menu()
+        menu.aboutToShow.emit()
+        next(each for each in menu.actions() if each.text() == text).trigger()
+        self.settle()
+
+    @property
+    def table(self):
+        listing = self.window.listing
+        return next((each for each in (listing.entries, listing.works) if each.isVisible()), None)
+
+    def column(self, number=0, table=None, role=Qt.ItemDataRole.DisplayRole):
+        if not (table := table or self.table):
+            return []
+        return [table.model().index(row, number).data(role) for row in range(table.model().rowCount())]
+
+    def click(self, title, column=0, modifiers=PLAIN, table=None, at_left=False):
+        """On the first row whose title begins so."""
+        table = table or self.table
+        row = next(row for row, each in enumerate(self.column(0, table)) if each.startswith(title))
+        index = table.model().index(row, column)
+        table.scrollTo(index)
+        area = table.visualRect(index)
+        spot = QPoint(10, area.center().y()) if at_left else area.center()
+        self.qtbot.mouseClick(table.viewport(), LEFT, modifiers, spot)
+        self.settle()
+
+    def sort(self, column):
+        header = self.table.horizontalHeader()
+        spot = QPoint(header.sectionViewportPosition(column) + 20, header.height() // 2)
+        self.qtbot.mouseClick(header.viewport(), LEFT, pos=spot)
+        self.settle()
+
+    def _sidebar_items(self):
+        walk = QTreeWidgetItemIterator(self.window.sidebar)
+        while item := walk.value():
+            yield item
+            walk += 1
