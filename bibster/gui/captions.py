@@ -46,8 +46,13 @@ def whose(view: View, workspace: Workspace) -> str:
     return chosen[0].name if len(chosen) == 1 else counted(len(chosen), "colleague")
 
 
-def about_entries(view: View, count: int) -> str:
+def about_entries(view: View, count: int, workspace: Workspace) -> str:
+    overview = workspace.overview
+    if view.place.kind == "problems":
+        return f"{counted(overview.problems, 'problem')} in the files that you imported"
     number = counted(count, "entry") + (" found" if view.search else "")
+    if view.place.kind == "duplicates" and not view.search:
+        number = f"{counted(overview.counts.duplicates, 'work')} in {number}"
     topic = acm()[view.place.id].code if view.place.kind == "topic" else ""
     return _joined(number, f"ACM {topic}" if topic else _SHELVES.get(view.place.kind, ("", ""))[1])
 
@@ -96,7 +101,11 @@ def main_topics(colleague: Colleague) -> str:
     return ", ".join(acm().name(topic) for topic in colleague.topics if topic in acm())
 
 
-def for_no_entries(view: View, workspace: Workspace) -> Advice:
+def for_no_entries(view: View, importing: bool, workspace: Workspace) -> Advice:
+    if importing and not workspace.overview.counts.entries:
+        return Advice(
+            "timer-sand", "Importing…", "Your entries appear here once all are read and classified."
+        )
     ask: tuple[Step, ...] = ("ask colleagues",) if workspace.neighbourhood.online else ()
     if view.search:
         return Advice("magnify", "Nothing here matches", "Try fewer or other words.", (*ask, "clear"))

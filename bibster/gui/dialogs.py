@@ -11,6 +11,7 @@ from bibster.gui.workspace import Workspace
 from bibster.model.errors import BibsterError
 
 T = TypeVar("T")
+_WIDTH = 480
 
 
 class Dialog(QDialog):
@@ -26,7 +27,8 @@ class Dialog(QDialog):
         self._error.hide()
         self.setLayout(column(*parts, self._error, self.buttons, margin=16, spacing=10))
         self._ok.setDefault(True)  # This counts only once the button is in the dialog.
-        self.setMinimumWidth(440)
+        self.setMinimumWidth(_WIDTH)
+        self.resize(_WIDTH, self.heightForWidth(_WIDTH))
 
     def submit(self) -> None:
         self.accept()

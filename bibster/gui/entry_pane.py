@@ -32,7 +32,10 @@ class EntryPane(QStackedWidget):
         self._subject: tuple[Entry, int | None] | None = None
         self._reading = Latest(workspace.jobs, self)
         self.edits = Edits(workspace, self)
-        self.details, self._source = Details(self.edits, commands), SourceTab(self.edits)
+        self.details, self._source = (
+            Details(self.edits, commands),
+            SourceTab(self.edits, commands.copy_bibtex),
+        )
         self._similar = SimilarTab(workspace, commands)
         self._tabs = QTabWidget()
         for tab, name in ((self.details, "Details"), (self._source, "BibTeX"), (self._similar, "Similar")):

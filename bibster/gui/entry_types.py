@@ -26,6 +26,11 @@ _FIELDS = {
 }  # fmt: skip
 _STAND_INS = {"year": "date", "journal": "journaltitle", "school": "institution", "author": "editor"}
 """An entry that has the second has no use for an empty first."""
+USUAL_FIELDS = (
+    "author", "journal", "booktitle", "editor", "school", "institution", "organization", "publisher",
+    "howpublished", "year", "edition", "volume", "number", "chapter", "pages", "isbn", "doi", "url", "note",
+)  # fmt: skip
+"""All that the types call for, in the order of a form."""
 FURTHER_FIELDS = ("abstract", "keywords", "doi", "url", "note", "editor", "publisher", "month", "address")
 
 

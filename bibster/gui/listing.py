@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QFrame, QStackedWidget, QWidget
 
 from bibster.gui import captions
 from bibster.gui.colleague_cards import ColleagueCards
+from bibster.gui.files import Files
 from bibster.gui.inquiry import Inquiry
 from bibster.gui.jobs import Job, Latest
 from bibster.gui.library_table import PAGE, LibraryTable
@@ -17,15 +18,14 @@ from bibster.gui.workspace import Workspace
 from bibster.library.entries import Stored
 from bibster.model.errors import Problem
 from bibster.model.query import parse
-from bibster.model.text import counted
 
 
 class Listing(QFrame):
     selection_changed = Signal()
 
-    def __init__(self, workspace: Workspace) -> None:
+    def __init__(self, workspace: Workspace, files: Files) -> None:
         super().__init__()
-        self._workspace = workspace
+        self._workspace, self._files = workspace, files
         self._view = View()
         self._shown: View | None = None
         self._reveal: int | None = None
@@ -60,6 +60,8 @@ class Listing(QFrame):
         self.entries.selection_changed.connect(self.selection_changed)
         self.works.selection_changed.connect(self.selection_changed)
         self.inquiry.changed.connect(self._show_answers)
+        files.progressed.connect(self._describe)
+        files.ended.connect(self._describe)
         workspace.library_changed.connect(self._read_library)
         workspace.neighbourhood_changed.connect(self._describe)
 
@@ -125,13 +127,11 @@ class Listing(QFrame):
         if view != self._shown:
             return
         if view.scope is None:
-            caption = captions.about_entries(view, len(self.entries.ids))
-            advice = captions.for_no_entries(view, workspace)
+            caption = captions.about_entries(view, len(self.entries.ids), workspace)
+            advice = captions.for_no_entries(view, self._files.importing, workspace)
         else:
             caption = captions.about_answers(view, inquiry.answers, inquiry.stopped, workspace)
             advice = captions.for_no_works(view, inquiry.answers, inquiry.stopped, workspace)
-        if view.place == PROBLEMS:
-            caption = f"{counted(workspace.overview.problems, 'problem')} in the files that you imported"
         self._heading.setText(captions.heading(view, workspace))
         self._caption.setText(caption)
         self._caption.setToolTip(tip(caption))

@@ -40,6 +40,7 @@ def adopt(palette: QPalette) -> str:
         QLabel[role="muted"], QLabel[role="section"] {{ color: {MUTED.name()}; }}
         QLabel[role="section"], QLabel[role="heading"] {{ font-weight: 600; }}
         QLabel[role="error"] {{ color: {bad}; }}
+        QDialogButtonBox {{ dialogbuttonbox-buttons-have-icons: 0; }}
         QSplitter::handle {{ background: {line}; }}
         QFrame[role="paper"] {{ background: {paper.name()}; }}
         QFrame[role="bar"] {{ background: {window.name()}; border-bottom: 1px solid {line}; }}

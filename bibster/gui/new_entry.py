@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QFormLayout, QLineEdit, QTabWidget, QWidget
 
 from bibster.app.editing import KEY, create
 from bibster.gui.dialogs import Dialog
-from bibster.gui.entry_types import TypeBox, expected_fields, field_name
+from bibster.gui.entry_types import USUAL_FIELDS, TypeBox, expected_fields, field_name
 from bibster.gui.widgets import code_editor, typed_in
 from bibster.gui.workspace import Workspace
 
@@ -25,10 +25,7 @@ class NewEntry(Dialog):
         page = QWidget()
         self._form = QFormLayout(page)
         self._form.addRow("Type", self._kind)
-        kinds = [self._kind.itemData(index) for index in range(self._kind.count())]
-        every = {field for kind in kinds for field in expected_fields(kind)}
-        usual = ["author", "journal", "booktitle", "editor", "school", "institution", "publisher", "year"]
-        self._lines = {field: QLineEdit() for field in ["title", *usual, *sorted(every - {*usual}), KEY]}
+        self._lines = {field: QLineEdit() for field in ["title", *USUAL_FIELDS, KEY]}
         for field, line in self._lines.items():
             name = "Key" if field == KEY else field_name(field)
             line.setAccessibleName(name)
@@ -38,7 +35,7 @@ class NewEntry(Dialog):
         tabs.addTab(self._source, "BibTeX")
         self._kind.currentIndexChanged.connect(self._show_fields)
         self._show_fields()
-        self.setMinimumWidth(560)
+        self.resize(600, self.sizeHint().height())
         self._lines["title"].setFocus()
 
     def submit(self) -> None:

@@ -37,6 +37,7 @@ class Banner(QWidget):
         line.addWidget(message, 1)
         for name, choice in (choices or {}).items():
             offer = button(name, self.hide)
+            offer.setFocusPolicy(Qt.FocusPolicy.TabFocus)  # It is about to vanish.
             offer.clicked.connect(lambda _=False, choice=choice: choice())
             line.addWidget(offer)
         close = QToolButton(autoRaise=True)

@@ -1,6 +1,7 @@
 """The BibTeX tab: an entry's text as it came in, to read, copy or edit."""
 
-from PySide6.QtGui import QGuiApplication
+from collections.abc import Callable
+
 from PySide6.QtWidgets import QFrame
 
 from bibster.app.editing import SOURCE
@@ -9,7 +10,7 @@ from bibster.gui.widgets import button, code_editor, column, label, row, say, ty
 
 
 class SourceTab(QFrame):
-    def __init__(self, edits: Edits) -> None:
+    def __init__(self, edits: Edits, copy_bibtex: Callable[[], None]) -> None:
         super().__init__()
         self._edits = edits
         self._id: int | None = None
@@ -19,7 +20,8 @@ class SourceTab(QFrame):
         self.editor.modificationChanged.connect(self._offer_buttons)
         self._error = label(role="error")
         self._save, self._revert = button("Save", self.commit, "primary"), button("Revert", self._give_up)
-        copy = button("Copy", lambda: QGuiApplication.clipboard().setText(typed_in(self.editor)))
+        copy = button("Copy", copy_bibtex)
+        copy.setToolTip("With the strings and cross-referenced entries that it needs")
         self.setProperty("role", "paper")
         self.setLayout(column(self.editor, self._error, row(self._save, self._revert, None, copy), margin=10))
 

@@ -80,7 +80,8 @@ class Table(QTableView):
     def adopt(self, model: TableModel) -> None:
         self.setModel(model)
         header = self.horizontalHeader()
-        header.setHighlightSections(False)
+        # With the table's selection, each paint would ask of every selected row whether it fills a column.
+        header.setSelectionModel(QItemSelectionModel(model, self))
         header.setDefaultAlignment(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter)
         header.setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
         header.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)

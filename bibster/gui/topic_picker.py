@@ -74,8 +74,9 @@ class TopicPicker(Dialog):
             item.setHidden(bool(text.strip()) and id not in above and matches.isdisjoint(lineage(id)))
             item.setExpanded(id in above)
         self._tree.clearSelection()
-        if found:  # The shortest name is the closest match.
-            select(self._tree, self._items[min(found, key=lambda id: len(acm()[id].label))])
+        if found:  # The shortest name is the closest match, and of equal names the broadest topic.
+            best = min(found, key=lambda id: (len(acm()[id].label), len(lineage(id))))
+            select(self._tree, self._items[best])
         elif text.strip():
             self._summary.setText(
                 "No topic has that name. The hierarchy dates from 1998: try a broader word."

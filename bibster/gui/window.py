@@ -47,7 +47,7 @@ class Window(QMainWindow):
             ),
         ]
         self.search_bar, self.banner = SearchBar(workspace, self.main_actions), Banner()
-        self.sidebar, self.listing = Sidebar(workspace), Listing(workspace)
+        self.sidebar, self.listing = Sidebar(workspace), Listing(workspace, self.files)
         self.entry_pane = EntryPane(workspace, self.entry_actions)
         self._closing = Closing(self, self.entry_pane, self.files)
         self._menus = Menus(self)

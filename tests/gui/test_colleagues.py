@@ -60,11 +60,9 @@ def test_a_search_goes_to_everyone_or_to_those_chosen(user, colleagues):
     assert user.sees("Nothing here matches")
 
     user.type("Search", "")
-    user.go("Transaction processing")
+    user.go("Database Management")
     user.scope("All colleagues")
-    theirs = {
-        s.entry.title for h in colleagues.values() for s in stored(h, "topic:H.2.4/transaction-processing")
-    }
+    theirs = {s.entry.title for h in colleagues.values() for s in stored(h, "topic:H.2")}
     assert user.column()
     assert set(user.column()) <= theirs
 
