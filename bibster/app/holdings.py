@@ -50,13 +50,11 @@ class LibraryHoldings:
         return len(ids), self._records(ids[: limit or None], audiences, revision)
 
     def met(self, peers: list[Peer]) -> None:
-        # A transaction that has read does not wait for its turn to write, so no import holds up the peer.
-        with self._library.snapshot():
-            known = set(self._library.acquaintances.first_names())
-            for peer in peers:
-                if peer.id in known or len(known) < MAX_ACQUAINTANCES:
-                    known.add(peer.id)
-                    self._library.acquaintances.remember(peer)
+        known = set(self._library.acquaintances.first_names())
+        for peer in peers:
+            if peer.id in known or len(known) < MAX_ACQUAINTANCES:
+                known.add(peer.id)
+                self._library.acquaintances.remember(peer)
 
     def _records(self, ids: list[int], audiences: Audiences, revision: int) -> Iterator[Record]:
         """The asker sets the pace, so what is unshared meanwhile must be left out."""

@@ -22,7 +22,8 @@ from bibster.network.peer_thread import POLL_SECONDS, PeerGone, PeerThread
 
 T = TypeVar("T")
 _HANDOVER_SECONDS = 30.0
-_ATTEMPTS = 5
+_ATTEMPTS = 20
+"""Commands that run side by side may each have their turn at running the peer."""
 
 
 class HomePeer:

@@ -7,7 +7,6 @@ import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from random import SystemRandom
-from typing import TypeVar
 
 from msgspec.structs import replace
 
@@ -28,12 +27,13 @@ from bibster.network.router import Router
 from bibster.network.routing import Neighbour
 from bibster.network.sockets import Address
 from bibster.network.switchboard import Switchboard
+from bibster.network.workers import detached, in_pool
 
 DISCOVERY_SECONDS = 2.0
 _TICK_SECONDS = 0.2
 _NETWORK_CHECK_SECONDS = 2.0
 _ASK_AGAIN_SECONDS = 20.0
-T = TypeVar("T")
+_LAST_WRITE_SECONDS = 1.0
 log = logging.getLogger(__name__)
 
 
@@ -75,6 +75,7 @@ class Node:
                 chores.create_task(self._keep_time())
                 chores.create_task(self._keep_advertising())
                 chores.create_task(self._keep_looking(discovery))
+                chores.create_task(self._keep_records())
                 while True:
                     await asyncio.sleep(_NETWORK_CHECK_SECONDS)
                     await self._follow_networks(discovery)
@@ -82,8 +83,9 @@ class Node:
             await self._board.close()
             if discovery:
                 await discovery.close()
-            with contextlib.suppress(BibsterError):
-                await self._record_peers()
+            with contextlib.suppress(TimeoutError):
+                async with asyncio.timeout(_LAST_WRITE_SECONDS):
+                    await self._record_peers()
             for workers in (self._workers, self._clerk):
                 await asyncio.to_thread(workers.shutdown)
 
@@ -120,7 +122,7 @@ class Node:
             if links.keys() - self._advertised.keys():
                 # A newcomer may be the first sign that this is another network with the same addresses.
                 await self._read_networks()
-            self._settings = settings = await _on(self._clerk, self._holdings.settings)
+            self._settings = settings = await in_pool(self._clerk, self._holdings.settings)
             self._board.remember(settings.addresses)
             for id, link in links.items():
                 network, in_everyone = self._place(link)
@@ -128,7 +130,7 @@ class Node:
                 basis, sent = self._advertised.get(id, (None, None))
                 if basis == (settings.revision, network, in_everyone):
                     continue
-                expertise, entries = await _on(self._clerk, self._holdings.expertise, audiences)
+                expertise, entries = await in_pool(self._clerk, self._holdings.expertise, audiences)
                 if self._board.link(id) is not link:
                     continue
                 advertisement = Advertisement(settings.name, expertise, entries, relays=in_everyone)
@@ -148,7 +150,6 @@ class Node:
             self._wake.clear()
             try:
                 await self.refresh()
-                await self._record_peers()
             except BibsterError as error:
                 log.debug("%s", error)  # It is tried again, and whoever uses the library is told the same.
             timer = asyncio.get_running_loop().call_later(_TICK_SECONDS, self._wake.set)
@@ -160,13 +161,20 @@ class Node:
             await asyncio.sleep(_ASK_AGAIN_SECONDS)
             discovery.ask_again(self._board.links)
 
+    async def _keep_records(self) -> None:
+        while True:
+            await self._record_peers()
+            await asyncio.sleep(_TICK_SECONDS)
+
     async def _record_peers(self) -> None:
+        """Writing can wait for a long import, which must hold up neither answers nor closing."""
         if peers := dict(self._unrecorded):
-            await _on(self._clerk, self._holdings.met, list(peers.values()))
-            self._unrecorded = {id: p for id, p in self._unrecorded.items() if p is not peers.get(id)}
+            with contextlib.suppress(BibsterError):
+                await detached(self._holdings.met, list(peers.values()))
+                self._unrecorded = {id: p for id, p in self._unrecorded.items() if p is not peers.get(id)}
 
     async def _read_networks(self) -> None:
-        self._board.move_to(await _on(self._clerk, attached, self._interface))
+        self._board.move_to(await in_pool(self._clerk, attached, self._interface))
 
     async def _follow_networks(self, discovery: Discovery) -> None:
         await self._read_networks()
@@ -253,9 +261,9 @@ class Node:
 
         complete = False
         try:
-            total, parts = await _on(self._workers, find)
+            total, parts = await in_pool(self._workers, find)
             while self._router.is_open(look.question) and (
-                part := await _on(self._workers, next, parts, None)
+                part := await in_pool(self._workers, next, parts, None)
             ):
                 self._carry_out(self._router.answer(look.question, self._settings.name, total, part))
                 if link := self._board.link(look.asker):
@@ -265,10 +273,6 @@ class Node:
             log.debug("An answer was cut short: %r", error)
         finally:
             self._carry_out(self._router.answered(look.question, complete))
-
-
-async def _on(workers: ThreadPoolExecutor, work: Callable[..., T], *arguments: object) -> T:
-    return await asyncio.get_running_loop().run_in_executor(workers, work, *arguments)
 
 
 def _peer(neighbour: Neighbour) -> Peer:

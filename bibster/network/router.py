@@ -165,7 +165,7 @@ class Router:
 
     def _asked(self, neighbour: Neighbour, ask: Ask) -> list[Effect]:
         origin, question = verified(ask.question, Question)
-        id = _id_of(ask.question)
+        id = question_id(ask.question)
         if id in self._seen or id in self._open or id in self._looks:
             return [Send(neighbour.id, Done(id, True))]
         askers = self._looks | {each: open.asker for each, open in self._open.items()}
@@ -244,7 +244,7 @@ class Router:
         ]
 
     def _remember(self, question: Signed) -> bytes:
-        id = _id_of(question)
+        id = question_id(question)
         self._seen[id] = None
         if len(self._seen) > _REMEMBERED:
             del self._seen[next(iter(self._seen))]
@@ -257,5 +257,5 @@ def _memory_for(reply: Reply, answer: Answer) -> int:
     return len(reply.answer.body) + 100 * objects
 
 
-def _id_of(question: Signed) -> bytes:
+def question_id(question: Signed) -> bytes:
     return hashlib.sha256(question.certificate + question.body).digest()[:16]

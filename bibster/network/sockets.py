@@ -6,12 +6,11 @@ import errno
 import os
 import socket
 import ssl
-import threading
-from concurrent.futures import Future
 
 from bibster.model.errors import BibsterError
 from bibster.network.link import GREETING_SECONDS, LINK_FAILURES, Link
 from bibster.network.messages import ProtocolError
+from bibster.network.workers import detached
 
 Address = tuple[str, int]
 
@@ -86,18 +85,7 @@ async def _handshake(connection: socket.socket, tls: ssl.SSLContext) -> Link:
 
 
 async def _resolved(host: str) -> str:
-    """On a thread that nothing waits for, since a name server can keep silent for half a minute."""
     with contextlib.suppress(OSError):
         socket.inet_pton(socket.AF_INET, host)
         return host
-    address: Future[str] = Future()
-
-    def resolve() -> None:
-        if address.set_running_or_notify_cancel():
-            try:
-                address.set_result(socket.gethostbyname(host))
-            except (OSError, UnicodeError) as error:
-                address.set_exception(error)
-
-    threading.Thread(target=resolve, name="bibster-resolver", daemon=True).start()
-    return await asyncio.wrap_future(address)
+    return await detached(socket.gethostbyname, host)  # A name server can keep silent for half a minute.

@@ -1,0 +1,133 @@
+"""Copies installed from a wheel, each on a host of its own, with no address given to any of them."""
+
+import json
+import os
+import subprocess
+import sys
+import sysconfig
+import venv
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import pytest
+from app.lab import CODD, GRAY
+from network.namespaces import Lan, why_not
+
+from support import PATIENCE, eventually
+
+CHECKOUT = Path(__file__).parent.parent
+LIBRARIES = {"ada": "@misc{notes, title = {Sketch of the Analytical Engine}}", "bob": CODD, "cy": GRAY}
+
+
+def run(*command, **options):
+    done = subprocess.run(list(map(str, command)), capture_output=True, encoding="utf-8", **options)
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+@pytest.fixture(scope="module")
+def installed(tmp_path_factory):
+    """The folder of an environment's programs. It borrows our dependencies, so no index is needed."""
+    folder = tmp_path_factory.mktemp("installed")
+    pip = sys.executable, "-m", "pip", "--disable-pip-version-check"
+    run(*pip, "wheel", "--no-build-isolation", "--no-deps", "--no-index", "-w", folder, CHECKOUT)
+    venv.create(folder)
+    paths = sysconfig.get_paths("venv", {"base": folder, "platbase": folder})
+    programs = Path(paths["scripts"])
+    python = programs / ("python.exe" if sys.platform == "win32" else "python")
+    run(*pip, "--python", python, "install", "--no-deps", "--no-index", *folder.glob("*.whl"))
+    # A folder named in a .pth file does not have its own .pth files read, so the checkout stays out of reach.
+    borrowed = {sysconfig.get_path("purelib"), sysconfig.get_path("platlib")}
+    Path(paths["purelib"], "dependencies.pth").write_text("\n".join(borrowed))
+    where = run(python, "-I", "-c", "import bibster; print(bibster.__file__)")
+    assert Path(where.strip()).is_relative_to(folder)
+    return programs
+
+
+class Host:
+    def __init__(self, lan, name, programs, folder):
+        lan.add(name)
+        self.lan, self.name = lan, name
+        self._command = [*lan.inside(name), programs / "bibster", "--home", folder / name]
+        unset = ("BIBSTER_INTERFACE", "PYTHONPATH")
+        self._options = {"cwd": folder, "env": {k: v for k, v in os.environ.items() if k not in unset}}
+        (folder / f"{name}.bib").write_text(LIBRARIES[name])
+
+    def __call__(self, *arguments):
+        return json.loads(run(*self._command, "--json", *arguments, **self._options))
+
+    def start(self, shares=True):
+        self("import", f"{self.name}.bib")
+        if shares:
+            self("share", "everyone")
+        command = [*self._command, "serve", "--name", self.name]
+        self.server = self.lan.enter_context(
+            subprocess.Popen(command, stdout=subprocess.PIPE, **self._options)
+        )
+        self.lan.callback(self.server.kill)
+        assert self.server.stdout.readline().startswith(b"listening on ")
+
+    def sees(self, **entries):
+        """Waits until these peers alone are online, and advertise so many entries each."""
+        eventually(lambda: {p["name"]: p["entries"] for p in self("peers") if p["online"]} == entries)
+
+    def search(self, *words):
+        return {entry["key"]: entry["holders"] for entry in self("search", *words, "--scope", "network")}
+
+
+@pytest.fixture
+def hosts(request, tmp_path):
+    if reason := why_not():
+        pytest.skip(reason)
+    with Lan() as lan:
+        yield [Host(lan, name, request.getfixturevalue("installed"), tmp_path) for name in LIBRARIES]
+
+
+def together(work, hosts):
+    with ThreadPoolExecutor() as pool:
+        list(pool.map(work, hosts))
+
+
+def test_the_wheel_carries_the_ontologies_and_the_classifier(installed, tmp_path):
+    (tmp_path / "gray.bib").write_text(GRAY)
+    (entry,) = json.loads(run(installed / "bibster", "--json", "classify", "gray.bib", cwd=tmp_path))
+    assert entry["topics"][0]["id"].startswith("H.2")
+
+
+def test_three_hosts_find_and_search_each_other(hosts):
+    ada, bob, cy = hosts
+    together(lambda host: host.start(shares=host is not cy), hosts)
+    ada.sees(bob=1, cy=0)
+    assert ada.search() == {"codd70": ["bob"]}
+    assert ada("search", "--scope", "cy") == []
+    cy("share", "everyone")
+    ada.sees(bob=1, cy=1)
+    assert ada.search() == {"codd70": ["bob"], "gray93": ["cy"]}
+    assert bob.search("engine") == {"notes": ["ada"]}
+    cy.server.terminate()
+    assert cy.server.wait(PATIENCE) == 0
+    assert cy.search("author:codd") == {"codd70": ["bob"]}
+
+
+def test_a_search_is_relayed_between_hosts_that_cannot_reach_each_other(hosts):
+    ada, bob, cy = hosts
+    ada.lan.isolate("ada")
+    cy.lan.isolate("cy")
+    together(Host.start, hosts)
+    bob.sees(ada=1, cy=1)
+    ada.sees(bob=1)
+    assert ada.search() == {"codd70": ["bob"], "gray93": ["cy"]}
+
+
+def test_on_a_new_network_peers_meet_again_but_share_only_once_it_is_confirmed(hosts):
+    ada, bob, _ = hosts
+    together(Host.start, [ada, bob])
+    ada.sees(bob=1)
+    for number, host in enumerate([ada, bob], 1):
+        host.lan.ip(host.name, "address flush dev eth0")
+        host.lan.ip(host.name, f"address add 198.51.100.{number}/24 dev eth0")
+    ada.sees(bob=0)
+    assert ada("search", "--scope", "bob") == []
+    bob("share", "everyone")
+    ada.sees(bob=1)
+    assert ada.search() == {"codd70": ["bob"]}
