@@ -16,6 +16,10 @@ Progress = Callable[[float], None]
 MAX_FILE_BYTES = 500_000_000
 """Five times a library of 100,000 entries with abstracts."""
 
+_NOT_UTF_8 = (
+    "This line is not UTF-8 and was read as Western European text. "
+    "If its letters look wrong, save the file as UTF-8 and import it again."
+)
 _DEFINITION = re.compile(r"@\s*string", re.IGNORECASE)
 
 
@@ -48,10 +52,13 @@ def read_files(
     """
     texts: dict[str, str] = {}
     files: dict[str, Bibliography] = {}
+    doubts: dict[str, int | None] = {}
     for path in paths:
         name = file_name(path)
         try:
-            texts[name], files[name] = _text_of(path), Bibliography()
+            data = _bytes_of(path)
+            texts[name], files[name] = decoding.decode(data), Bibliography()
+            doubts[name] = decoding.doubtful_line(data)
         except BibsterError as error:
             files[name] = Bibliography(problems=[Problem(name, 1, str(error), skipped=True)])
     defined: dict[str, str] = {}
@@ -63,6 +70,9 @@ def read_files(
             files[name] = _read(text, name, {**strings, **strings_of(name), **defined}, done, total, progress)
             defined |= files[name].strings
             done += text.count("\n") + 1
+    for name, line in doubts.items():
+        if line and not files[name].refused:
+            files[name].problems.append(Problem(name, line, _NOT_UTF_8))
     if files and all(content.refused for content in files.values()):
         first = next(iter(files.values())).problems[0]
         raise BibsterError(f"{first.file}: {first.message}")
@@ -85,7 +95,7 @@ def entries_in(paths: Sequence[Path]) -> tuple[list[Entry], list[Problem]]:
     return [decode(whole(file, record)) for file, record in records], problems
 
 
-def _text_of(path: Path) -> str:
+def _bytes_of(path: Path) -> bytes:
     try:
         if path.is_dir():
             raise BibsterError("This is a folder. Choose the BibTeX files in it.")
@@ -95,7 +105,7 @@ def _text_of(path: Path) -> str:
         raise BibsterError(f"{error.strerror}.") from error
     if len(data) > MAX_FILE_BYTES:
         raise BibsterError(f"The file is larger than {MAX_FILE_BYTES // 10**6} MB.")
-    return decoding.decode(data)
+    return data
 
 
 def _read(

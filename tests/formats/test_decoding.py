@@ -2,7 +2,7 @@ import codecs
 
 import pytest
 
-from bibster.formats.decoding import decode
+from bibster.formats.decoding import decode, doubtful_line
 from bibster.model.errors import BibsterError
 
 TEXT = "@misc{möwe,\n  title = {Gulls – “été”}\n}\n"
@@ -19,17 +19,41 @@ SAME_TEXT = {
     "UTF-8 with a stray byte": TEXT.encode().replace("ö".encode(), b"\xf6"),
     "CRLF": TEXT.replace("\n", "\r\n").encode(),
     "CR": TEXT.replace("\n", "\r").encode(),
+    "a terminal's colours": TEXT.replace("title", "\x1b[1;32mtitle\x1b[0m").encode(),
     "a DOS end-of-file mark": TEXT.encode() + b"\x1a",
 }
 
 
 @pytest.mark.parametrize("data", SAME_TEXT.values(), ids=SAME_TEXT)
 def test_every_encoding_gives_the_same_text(data):
-    assert decode(data) == TEXT
+    assert (decode(data), doubtful_line(data)) == (TEXT, None)
 
 
 def test_latin_1():
     assert decode("Tjørn à Åby".encode("latin-1")) == "Tjørn à Åby"
+
+
+OTHER_SCRIPTS = {
+    "Cp1251": "Пруды",
+    "GBK": "池塘研究",
+    "Shift_JIS": "イモリの池",
+    "EUC-KR": "연못",
+    "Cp1250": "Białe",
+}
+
+
+@pytest.mark.parametrize(("encoding", "title"), OTHER_SCRIPTS.items())
+def test_another_code_page_is_read_if_declared_and_doubted_if_not(encoding, title):
+    text = f"@misc{{a,\n  title = {{{title}}}}}"
+    assert doubtful_line(text.encode(encoding)) == 2
+    for actual in (encoding, "utf-8"):
+        data = f"% Encoding: {encoding}\r\n{text}".encode(actual)
+        assert (decode(data), doubtful_line(data)) == (f"% Encoding: UTF-8\n{text}", None)
+
+
+@pytest.mark.parametrize("declared", ["UTF-8", "UTF-16", "Cp1252", "Cp0"])
+def test_a_useless_declaration_is_passed_over(declared):
+    assert decode(f"% Encoding: {declared}\n{TEXT}".encode("cp1252")).endswith(TEXT)
 
 
 REFUSED = {

@@ -17,6 +17,7 @@ NAMES = {
         ["Eva//Paz del Río/", "//Rod and Reel/"],
     ),
     "others": ("Ida Rush and others", ["Ida//Rush/"]),
+    "a given name alone": (", Ida and Tom {}", ["//Ida/", "//Tom/"]),
     "nobody": ("", []),
     "ties between initials": ("I.~M.~Rush", ["I. M.//Rush/"]),
     "TeX spaces between initials": (r"I.\,M.\ Rush", ["I. M.//Rush/"]),

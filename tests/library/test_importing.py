@@ -223,6 +223,15 @@ def test_an_unreadable_file_among_others_is_reported_and_loses_nothing(library, 
     assert (library.passages.strings(), library.problems.count()) == ({"j": "Ponds"}, 0)
 
 
+def test_a_doubtful_encoding_is_a_warning_that_saving_as_utf_8_mends(library, entry, tmp_path):
+    path, text = tmp_path / "old.bib", "@misc{a,\n title = {Пруды}}"
+    path.write_bytes(text.encode("cp1251"))
+    assert [(each.line, each.skipped) for each in import_files(library, [path]).problems] == [(2, False)]
+    path.write_bytes(text.encode())
+    import_files(library, [path])
+    assert (entry("a").title, library.problems.count()) == ("Пруды", 0)
+
+
 def test_what_is_no_bibtex_file_is_refused_by_its_cause(library, write, tmp_path):
     (tmp_path / "loop").symlink_to("loop")
     causes = {

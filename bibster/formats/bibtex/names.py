@@ -43,7 +43,13 @@ def _parse_name(tex: str) -> Person:
     # BibTeX takes the "Jr." of "Guy L. Steele Jr." for the family name, which no one means.
     if not suffix and len(last) == 1 and len(first) > 1 and _SUFFIX.fullmatch(last[0]):
         first, last, suffix = first[:-1], first[-1:], last
-    return Person(*(decode(" ".join(words)) for words in (first, parts.von, last, suffix)))
+    given, particle, family, suffix_text = (
+        decode(" ".join(words)) for words in (first, parts.von, last, suffix)
+    )
+    # Some programs write a person who has one name as ", Name" or "Name {}".
+    return (
+        Person(given, particle, family, suffix_text) if family else Person("", particle, given, suffix_text)
+    )
 
 
 def _with_whole_words(tex: str) -> str:
