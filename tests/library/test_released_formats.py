@@ -1,0 +1,82 @@
+"""A library that a released Bibster wrote opens whole, and goes on working."""
+
+import re
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+
+import pytest
+
+from bibster.app.home import Home
+from bibster.app.searching import duplicates_in
+from bibster.formats.bibtex.reader import read
+from bibster.library.library import Library
+from bibster.model.audience import EVERYONE, person
+from bibster.model.peers import Peer
+
+from support import LOOPBACK, import_text, keys, stored
+
+DUMP = Path(__file__).parent.parent / "fixtures" / "library-1.sql"
+
+
+@pytest.fixture
+def home(tmp_path):
+    (tmp_path / "old").mkdir()
+    with closing(sqlite3.connect(tmp_path / "old" / "library.sqlite")) as connection:
+        connection.executescript(DUMP.read_text(encoding="utf-8"))
+    with Home(tmp_path / "old", LOOPBACK) as home:
+        yield home
+
+
+def test_its_entries_are_whole(home, library):
+    assert keys(home) == ["newts", "ponds", "herons", "copy", "grebes"]
+    (newts,) = stored(home, 'solvik author:quill venue:"pond workshop" year:2004 topic:H.2')
+    assert (newts.entry.title, newts.filing) == ("Newts of Sølvik", "chosen")
+    assert [each.private for each in stored(home, "annote:borrowed")] == [True]
+    assert [[each.key for each in group] for group in duplicates_in(library)] == [["herons", "copy"]]
+    assert [(each.line, each.skipped) for each in library.problems.all().values()] == [
+        (14, True),
+        (10, False),
+    ]
+    assert library.exporter.bibtex().startswith(
+        '@preamble{"\\relax"}\n\n@string{pw = "Pond Workshop"}\n\n% ask first\n@inproceedings{newts,'
+    )
+
+
+def test_its_settings_and_colleagues_are_whole(home, library):
+    assert (home.name, keys(home, 'collection:"To read"')) == ("Ada Quill", ["newts", "copy"])
+    assert library.sharing.grants() == {
+        None: {person("cy")},
+        library.collections.id_of("To read"): {EVERYONE},
+    }
+    assert library.sharing.networks() == {"pond-network": True}
+    assert library.acquaintances.all() == [Peer("cy", "Cy Moss", {"K.4": 1}, 1)]
+    assert library.acquaintances.addresses() == [(LOOPBACK, 7000)]
+
+
+def test_it_still_knows_its_files_strings_and_duplicates(home, library, entry):
+    (file,) = library.importer.files()
+    text = """@proceedings{ponds, title = "13th " # pw, year = 2005}
+              @misc{copy, title = {Herons of the Northern Lakes}, author = {Fern, Bo}, year = 2001}"""
+    report = library.importer.run({file: read(text, file, library.passages.strings())}, lambda done: None)
+    assert (report.added, report.updated, report.unchanged) == (0, 1, 1)
+    assert entry("newts").venue == "13th Pond Workshop"
+    text = "@misc{third, title = {Herons of the Northern Lakes}, author = {B. Fern}, year = 2001}"
+    (id,) = import_text(home, text).ids
+    assert (id, len(library.works.other_copies(id))) == (7, 2)
+    import_text(home, "@string{jlake = {Lake Letters}}", "strings.bib")
+    assert entry("herons").venue == "Lake Letters"
+
+
+def test_once_opened_it_has_the_tables_of_a_new_library(library, tmp_path):
+    """Fails when the tables change without a new version and a migration."""
+
+    def layout(path):
+        with closing(sqlite3.connect(path)) as connection:
+            rows = connection.execute(
+                "SELECT sql FROM sqlite_master WHERE name NOT GLOB 'words_*' AND sql > ''"
+            )
+            return {" ".join(re.sub("--.*", "", sql).split()) for (sql,) in rows}
+
+    Library(tmp_path / "new.sqlite").close()
+    assert layout(library.path) == layout(tmp_path / "new.sqlite")
