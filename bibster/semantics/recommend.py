@@ -145,7 +145,7 @@ class Profile:
             shared.update({position for position, other in namesakes if name.could_be(other)})
         if not shared:
             return None
-        position, authors = shared.most_common(1)[0]
+        position, authors = min(shared.items(), key=lambda each: (-each[1], each[0]))
         reason = f"{counted(authors, 'author')} in common with {_quoted(self._titles[position])}"
         return _authors_chance(authors), reason
 
