@@ -64,6 +64,10 @@ class Sidebar(QTreeWidget):
         self._every_topic = every
         self._refresh()
 
+    def recolour(self) -> None:
+        self._lines = []
+        self._refresh()
+
     def _choose(self, item: QTreeWidgetItem | None) -> None:
         if item and (place := item.data(0, Qt.ItemDataRole.UserRole)):
             self.chosen.emit(place)

@@ -95,8 +95,8 @@ class Window(QMainWindow):
         self.search_bar.box.selectAll()
 
     def changeEvent(self, event: QEvent) -> None:
-        if event.type() in (QEvent.Type.PaletteChange, QEvent.Type.ThemeChange):
-            self._dress()
+        if event.type() in (QEvent.Type.PaletteChange, QEvent.Type.ThemeChange) and self._dress():
+            self.sidebar.recolour()
         super().changeEvent(event)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
@@ -122,9 +122,12 @@ class Window(QMainWindow):
     def closeEvent(self, event: QCloseEvent) -> None:
         event.setAccepted(self._closing.may_close())
 
-    def _dress(self) -> None:
-        if (sheet := look.adopt(QGuiApplication.palette())) != self.styleSheet():
+    def _dress(self) -> bool:
+        """Returns whether the colours have changed."""
+        sheet = look.adopt(QGuiApplication.palette())
+        if changed := sheet != self.styleSheet():
             self.setStyleSheet(sheet)
+        return changed
 
     def _lay_out(self) -> None:
         panes = QSplitter(childrenCollapsible=False, handleWidth=1)

@@ -71,6 +71,7 @@ def test_the_colours_follow_a_change_of_theme(user, qapp):
     try:
         qapp.setPalette(QPalette(QColor("#303030")))
         user.wait(lambda: look.MUTED.lightness() > 128)
+        assert user.window.sidebar.topLevelItem(0).foreground(0).color() == look.MUTED
         corner = user.window.entry_pane.grab().toImage().pixelColor(2, 300)
         assert corner.lightness() < 128
     finally:
