@@ -3,7 +3,6 @@
 import sqlite3
 import threading
 import time
-import weakref
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -24,7 +23,7 @@ _BUSY = (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_BUSY_RECOVERY)
 
 
 class Connection:
-    """It closes when it is dropped. Any thread may close it sooner."""
+    """One thread at a time uses it, but any thread may close it."""
 
     def __init__(self, path: Path) -> None:
         self._path = path
@@ -34,21 +33,31 @@ class Connection:
             self._sqlite = sqlite3.connect(path, _TURN_SECONDS, isolation_level=None, check_same_thread=False)
         except sqlite3.Error as error:
             raise self._explained(error) from error
-        self._close = weakref.finalize(self, _close, self._sqlite, self._running)
+        self._closed = False
         self._sqlite.create_function("field_has", 5, field_has, deterministic=True)
         self._sqlite.create_function("folded", 1, fold, deterministic=True)
-        self.rows("PRAGMA foreign_keys = ON")
-        self.rows(f"PRAGMA cache_size = -{_CACHE_KIB}")
+        try:
+            self.rows("PRAGMA foreign_keys = ON")
+            self.rows(f"PRAGMA cache_size = -{_CACHE_KIB}")
+        except BaseException:
+            self.close()
+            raise
 
     def close(self) -> None:
-        self._close()
+        self._closed = True
+        self._sqlite.interrupt()
+        with self._running:
+            # The interrupt stands until the next statement, and would keep the log from being merged.
+            with suppress(sqlite3.Error):
+                self._sqlite.execute("SELECT 1").close()
+            self._sqlite.close()
 
     def rows(self, sql: str, values: Sequence[object] = ()) -> list[Any]:
         deadline = time.monotonic() + BUSY_SECONDS
         while True:
             try:
                 with self._running:
-                    if not self._close.alive:
+                    if self._closed:
                         raise closed()
                     return self._sqlite.execute(sql, values).fetchall()
             except sqlite3.ProgrammingError:
@@ -68,7 +77,7 @@ class Connection:
     @property
     def in_transaction(self) -> bool:
         with self._running:
-            return self._close.alive and self._sqlite.in_transaction
+            return not self._closed and self._sqlite.in_transaction
 
     @property
     def rows_changed(self) -> int:
@@ -98,12 +107,3 @@ def damaged(path: Path) -> BibsterError:
 def _code(error: sqlite3.Error) -> int:
     """Errors that Python's module raises by itself have none."""
     return getattr(error, "sqlite_errorcode", 0)
-
-
-def _close(connection: sqlite3.Connection, running: "threading.Lock") -> None:
-    connection.interrupt()
-    with running:
-        # Until the next statement the interrupt stands, and would keep the log from being merged on closing.
-        with suppress(sqlite3.Error):
-            connection.execute("SELECT 1").close()
-        connection.close()

@@ -1,11 +1,11 @@
 """The SQLite file: its creation, a connection for each thread, and transactions."""
 
 import threading
+import weakref
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
-from weakref import WeakSet
 
 from filelock import FileLock
 from msgspec import json
@@ -22,12 +22,21 @@ def as_json(value: object) -> str:
     return json.encode(value).decode()
 
 
+class _Loan:
+    """Only its thread holds it, so it ends with the thread, and the next one takes over its connection.
+
+    Closing the connection then would crash Python 3.11 in threads that it did not start, such as Qt's.
+    """
+
+    def __init__(self, connection: Connection) -> None:
+        self.connection = connection
+
+
 class Database:
     def __init__(self, path: Path) -> None:
         self.path = path
-        # Only its thread holds a connection, so that it closes when the thread ends.
         self._local = threading.local()
-        self._connections: WeakSet[Connection] = WeakSet()
+        self._loans: dict[Connection, weakref.ref[_Loan]] = {}
         self._opening = threading.Lock()
         self._closed = False
         try:
@@ -40,7 +49,8 @@ class Database:
         """A thread that is still at work loses its unfinished change, and gets an error."""
         with self._opening:
             self._closed = True
-        for connection in list(self._connections):
+            connections, self._loans = list(self._loans), {}
+        for connection in connections:
             connection.close()
 
     def rows(self, sql: str, *values: object) -> list[Any]:
@@ -99,14 +109,15 @@ class Database:
 
     @property
     def _connection(self) -> Connection:
-        connection: Connection | None = getattr(self._local, "connection", None)
-        if connection is None:
+        loan: _Loan | None = getattr(self._local, "loan", None)
+        if loan is None:
             with self._opening:
                 if self._closed:
                     raise closed()
-                self._local.connection = connection = Connection(self.path)
-                self._connections.add(connection)
-        return connection
+                idle = (connection for connection, lent in self._loans.items() if lent() is None)
+                self._local.loan = loan = _Loan(next(idle, None) or Connection(self.path))
+                self._loans[loan.connection] = weakref.ref(loan)
+        return loan.connection
 
     def _prepare(self) -> None:
         # Two processes may both find the file missing, and SQLite does not wait its turn to switch to WAL.

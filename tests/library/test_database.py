@@ -8,6 +8,7 @@ from contextlib import closing
 from pathlib import Path
 
 import pytest
+from PySide6.QtCore import QThreadPool
 
 from bibster.app.importing import import_files, sample
 from bibster.library.library import Library
@@ -106,6 +107,14 @@ def test_threads_that_end_leave_no_connection_behind(library):
         return len(list(Path("/dev/fd").iterdir()))
 
     assert open_files_after(2) >= open_files_after(50)
+
+
+def test_threads_that_python_did_not_start_may_use_it(library):
+    pool, revisions = QThreadPool(), []
+    for _ in range(50):
+        pool.start(lambda: revisions.append(library.revision))
+    pool.waitForDone()
+    assert revisions == [0] * 50
 
 
 def test_a_snapshot_does_not_see_what_is_changed_meanwhile(home, library):
