@@ -6,6 +6,7 @@ import errno
 import os
 import socket
 import ssl
+import sys
 
 from bibster.model.errors import BibsterError
 from bibster.network.link import GREETING_SECONDS, LINK_FAILURES, Link
@@ -22,6 +23,23 @@ def listening_socket(host: str, port: int) -> socket.socket:
         raise BibsterError(f"Cannot listen on {host}:{port}: {cause(error)}.") from error
     listener.setblocking(False)
     return listener
+
+
+async def accepted(listener: socket.socket) -> socket.socket:
+    loop = asyncio.get_running_loop()
+    if sys.platform == "win32":  # Its loop cannot watch a socket.
+        return (await loop.sock_accept(listener))[0]
+    # Cancelled just as a call comes in, `sock_accept` would lose the connection and log an error.
+    calling = asyncio.Event()
+    loop.add_reader(listener, calling.set)
+    try:
+        while True:
+            await calling.wait()
+            calling.clear()
+            with contextlib.suppress(BlockingIOError):
+                return listener.accept()[0]
+    finally:
+        loop.remove_reader(listener)
 
 
 async def call(address: Address, interface: str | None, tls: ssl.SSLContext) -> Link:

@@ -20,7 +20,7 @@ from bibster.network.identity import Identity
 from bibster.network.interfaces import Attached, is_loopback, network_of
 from bibster.network.link import GREETING_SECONDS, LINK_FAILURES, Link, callee_context, caller_context
 from bibster.network.messages import MAX_PEERS, Message, Ping, ProtocolError
-from bibster.network.sockets import Address, call, cause, listening_socket, secured
+from bibster.network.sockets import Address, accepted, call, cause, listening_socket, secured
 
 PING_SECONDS = 5.0
 MAX_STRANGERS = 128
@@ -183,19 +183,24 @@ class Switchboard:
     async def _accept(self, listener: socket.socket, tls: ssl.SSLContext) -> None:
         while True:
             try:
-                connection, _ = await asyncio.get_running_loop().sock_accept(listener)
+                self._admit(await accepted(listener), tls)
             except OSError as error:
                 log.debug("A call could not be taken: %r", error)
                 await asyncio.sleep(0.1)  # File descriptors may have run out.
-                continue
-            if len(self._strangers) >= MAX_STRANGERS:
-                oldest = next(iter(self._strangers))
-                del self._strangers[oldest]
-                oldest.cancel()
-            greeting = self._start(self._greet(connection, tls))
-            self._strangers[greeting] = None
-            greeting.add_done_callback(lambda task: self._strangers.pop(task, None))
-            await asyncio.sleep(0)  # The greeting owns the connection once it has begun.
+
+    def _admit(self, connection: socket.socket, tls: ssl.SSLContext) -> None:
+        def ended(greeting: asyncio.Task[None]) -> None:
+            self._strangers.pop(greeting, None)
+            if greeting.cancelled():  # Perhaps before it had begun.
+                connection.close()
+
+        if len(self._strangers) >= MAX_STRANGERS:
+            oldest = next(iter(self._strangers))
+            del self._strangers[oldest]
+            oldest.cancel()
+        greeting = self._start(self._greet(connection, tls))
+        self._strangers[greeting] = None
+        greeting.add_done_callback(ended)
 
     async def _greet(self, connection: socket.socket, tls: ssl.SSLContext) -> None:
         try:

@@ -174,3 +174,22 @@ def test_a_peer_on_loopback_calls_nothing_else(ada):
         closed.bind((LOOPBACK, 0))
         with pytest.raises(BibsterError, match="confined"):
             ada.peer.dial("0.0.0.0", closed.getsockname()[1])
+
+
+@pytest.mark.parametrize("turns", range(8))
+def test_closing_just_as_a_call_comes_in_leaves_nothing_open(identity_of, caplog, turns):
+    async def close_during_a_call(caller):
+        board = Switchboard(identity_of("ada"), LOOPBACK, print, print, print)
+        address = board.listen(0)
+        await asyncio.sleep(0)
+        caller.connect(address)
+        for _ in range(turns):
+            await asyncio.sleep(0)
+        await board.close()
+
+    with socket.socket() as caller:
+        caller.settimeout(PATIENCE)
+        asyncio.run(close_during_a_call(caller))
+        with contextlib.suppress(ConnectionResetError):
+            assert caller.recv(1) == b""
+    assert caplog.records == []
