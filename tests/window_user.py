@@ -13,7 +13,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from support import PATIENCE
+from support import PATIENCE, stored
 
 LEFT = Qt.MouseButton.LeftButton
 PLAIN = Qt.KeyboardModifier.NoModifier
@@ -35,6 +35,11 @@ class User:
         if not self.dialog and not self.window.isActiveWindow() and self.window.isVisible():
             self.window.activateWindow()  # As a window manager does when a dialog closes.
             self.wait(self.window.isActiveWindow)
+
+    def only(self, query):
+        """The one entry of the library that matches."""
+        (found,) = stored(self.home, query)
+        return found
 
     @property
     def dialog(self):

@@ -1,40 +1,58 @@
 """Between an entry's fields and what a person types into a form."""
 
+import re
 from collections.abc import Mapping
 
+from bibster.formats.bibtex.blocks import RawEntry, split
 from bibster.formats.bibtex.tex import escape_typed, with_plain_accents
+from bibster.formats.bibtex.values import expand
+from bibster.library.entries import Stored
 from bibster.library.library import Library
-from bibster.model.entry import Entry
-from bibster.model.text import one_line
+from bibster.model.errors import BibsterError
 
 # No field can have these names.
 KEY, TYPE, SOURCE = "@key", "@type", "@source"
 
 
-def as_typed(entry: Entry, field: str) -> str:
-    """The value to edit: TeX, so that braces and formulas survive, but with its accents as letters."""
-    if field == KEY:
-        return entry.key
-    return with_plain_accents(entry.tex[field]) if field in entry.tex else entry.fields.get(field, "")
+class Outdated(BibsterError):
+    def __init__(self) -> None:
+        super().__init__(
+            "The entry has changed since you began. Save again to replace that change, or revert."
+        )
 
 
-def edit(library: Library, id: int, field: str, typed: str) -> None:
+def as_typed(stored: Stored) -> dict[str, str]:
+    """The values to edit: TeX, so that braces, formulas and paragraphs survive, with accents as letters."""
+    entry, block = stored.entry, next(split(stored.source.text))
+    assert isinstance(block, RawEntry), "the text of a stored entry was read once already"
+    own = {field.name: expand(field.value, stored.source.strings, {}) for field in reversed(block.fields)}
+    values = {name: _tidy(tex) for name, tex in (entry.record.fields | own).items()}
+    return values | {name: with_plain_accents(values[name]) for name in entry.tex} | {KEY: entry.key}
+
+
+def edit(library: Library, id: int, field: str, typed: str, based_on: str | None = None) -> None:
+    """`based_on` is the BibTeX that the user began from, which must not have changed since."""
     with library.change():
-        entry = library.entries.one(id).entry
+        stored = library.entries.one(id)
+        key, kind = stored.entry.key, stored.entry.type
+        if based_on not in (None, stored.source.text):
+            raise Outdated
         if field == SOURCE:
             library.editor.set_source(id, typed)
         elif field == KEY:
-            library.editor.set_fields(id, typed.strip(), entry.type, {})
+            library.editor.set_fields(id, typed.strip(), kind, {})
         elif field == TYPE:
-            library.editor.set_fields(id, entry.key, typed, {})
+            library.editor.set_fields(id, key, typed, {})
         else:
-            library.editor.set_fields(id, entry.key, entry.type, {field: _tex(field, typed)})
+            library.editor.set_fields(id, key, kind, {field: escape_typed(field, _tidy(typed))})
 
 
 def create(library: Library, kind: str, typed: Mapping[str, str]) -> int:
-    fields = {field: _tex(field, text) for field, text in typed.items() if field != KEY}
+    fields = {field: escape_typed(field, _tidy(text)) for field, text in typed.items() if field != KEY}
     return library.editor.create_from_fields(typed.get(KEY, "").strip(), kind, fields)
 
 
-def _tex(field: str, typed: str) -> str:
-    return escape_typed(field, one_line(typed))
+def _tidy(text: str) -> str:
+    """With single spaces, and a blank line between paragraphs."""
+    paragraphs = re.split(r"\n[ \t\r]*\n", text)
+    return "\n\n".join(filter(None, (re.sub(r"[\x00- ]+", " ", each).strip(" ") for each in paragraphs)))

@@ -2,11 +2,13 @@
 
 from msgspec import Struct
 
+from bibster.app.editing import as_typed
 from bibster.app.home import Home
 from bibster.library.collections import Collection
 from bibster.library.entries import Stored
 from bibster.library.library import Library
 from bibster.library.search import Counts
+from bibster.model.audience import EVERYONE
 from bibster.model.topics import UNFILED, Expertise
 from bibster.semantics.classify import Suggestion, suggest
 from bibster.semantics.duplicates import explain
@@ -24,9 +26,14 @@ class Overview(Struct, frozen=True):
     collections: list[Collection]
     grants: dict[int | None, set[str]]
 
+    @property
+    def shares_with_everyone(self) -> bool:
+        return any(EVERYONE in audiences for audiences in self.grants.values())
+
 
 class Dossier(Struct, frozen=True):
     stored: Stored
+    typed: dict[str, str]
     suggestions: list[Suggestion]
     copies: list[Stored]
     """Other entries of the library that are the same work."""
@@ -57,4 +64,4 @@ def dossier(library: Library, id: int) -> Dossier | None:
         return None
     suggestions = [each for each in suggest(found[0].entry) if each.topic != UNFILED]
     reasons = explain([each.entry for each in found + copies]).reasons if copies else ()
-    return Dossier(found[0], suggestions, copies, reasons)
+    return Dossier(found[0], as_typed(found[0]), suggestions, copies, reasons)

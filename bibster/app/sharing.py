@@ -14,7 +14,11 @@ def share(home: Home, collection: int | None, audiences: Collection[str]) -> Non
     with home.library.change():
         home.library.sharing.set_audiences(collection, audiences)
         if EVERYONE in audiences:
-            home.library.sharing.confirm(network.id for network in attached(home.interface))
+            confirm_networks(home)
+
+
+def confirm_networks(home: Home) -> None:
+    home.library.sharing.confirm(network.id for network in attached(home.interface))
 
 
 def networks_to_ask_about(library: Library, online: Iterable[Presence]) -> list[str]:

@@ -5,13 +5,14 @@ from PySide6.QtWidgets import QWidget
 
 from bibster.gui.entry_pane import EntryPane
 from bibster.gui.files import Files
+from bibster.gui.problems import ProblemsPage
 from bibster.gui.widgets import confirm
 
 
 class Closing(QObject):
-    def __init__(self, window: QWidget, pane: EntryPane, files: Files) -> None:
+    def __init__(self, window: QWidget, pane: EntryPane, problems: ProblemsPage, files: Files) -> None:
         super().__init__(window)
-        self._window, self._pane, self._files = window, pane, files
+        self._window, self._pane, self._problems, self._files = window, pane, problems, files
         self._waiting = self._agreed = False
         pane.edits.settled.connect(self._try_again)
 
@@ -26,6 +27,8 @@ class Closing(QObject):
             self._waiting = True
         elif edits.drafts:
             self._ask(f"An edit could not be saved. {next(iter(edits.drafts.values())).refusal}")
+        elif self._problems.has_drafts:
+            self._ask("An entry that you were mending in Problems has not been added yet.")
         else:
             return True
         return False

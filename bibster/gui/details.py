@@ -9,7 +9,7 @@ from bibster.gui.captions import short_name
 from bibster.gui.edits import Edits
 from bibster.gui.entry_actions import EntryActions
 from bibster.gui.fields import Fields
-from bibster.gui.widgets import button, clear, column, elided, frame, label, literal, row, tip
+from bibster.gui.widgets import a_few, button, clear, column, elided, frame, label, literal, row, tip
 from bibster.model.entry import Entry
 from bibster.model.topics import acm
 
@@ -34,7 +34,7 @@ class Details(QScrollArea):
 
     def show_own(self, dossier: Dossier) -> None:
         stored = dossier.stored
-        self._begin(stored.id, stored.entry, stored.id)
+        self._begin(stored.id, stored.entry, stored.id, dossier.typed)
         if dossier.copies:
             others = [self._link_to(f"Show {copy.entry.key}", copy.id) for copy in dossier.copies]
             text = f"This work is in your library more than once: {', '.join(dossier.why_copies)}."
@@ -45,8 +45,8 @@ class Details(QScrollArea):
         self._explain_topics(dossier)
 
     def show_work(self, work: Work) -> None:
-        self._begin(work.entry.key, work.entry, None)
-        held = label(f"Held by {', '.join(work.holders)}")
+        self._begin(work.entry.key, work.entry, None, {})
+        held = label(f"Held by {a_few(work.holders)}")
         if work.own:
             action = self._link_to("In your library", work.own)
         else:
@@ -58,10 +58,10 @@ class Details(QScrollArea):
         self._note(first, *(why if work.reasons else ()))
         self._show_topics(work.entry)
 
-    def _begin(self, subject: object, entry: Entry, id: int | None) -> None:
+    def _begin(self, subject: object, entry: Entry, id: int | None, typed: dict[str, str]) -> None:
         for layout in (self._notes, self._topics, self._links):
             clear(layout)
-        self.fields.show_entry(entry, id)
+        self.fields.show_entry(entry, id, typed)
         if entry.link:
             link = button("Open on the web", self._commands.open_link, "link", "open-in-new")
             link.setToolTip(tip(entry.link))

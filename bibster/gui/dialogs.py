@@ -1,5 +1,6 @@
 """A dialog that stays open, with all that was typed, until what it asks for has worked."""
 
+import threading
 from collections.abc import Callable
 from typing import TypeVar
 
@@ -8,7 +9,7 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QLineEdit, QWidget
 
 from bibster.gui.widgets import Part, column, label, say
 from bibster.gui.workspace import Workspace
-from bibster.model.errors import BibsterError
+from bibster.model.errors import BibsterError, Cancelled
 
 T = TypeVar("T")
 _WIDTH = 480
@@ -23,6 +24,8 @@ class Dialog(QDialog):
         self._ok = self.buttons.addButton(verb, QDialogButtonBox.ButtonRole.AcceptRole)
         self.buttons.accepted.connect(self.submit)
         self.buttons.rejected.connect(self.reject)
+        self._cancelled = threading.Event()
+        self.rejected.connect(self._cancelled.set)
         self._error = label(role="error")
         self._error.hide()
         self.setLayout(column(*parts, self._error, self.buttons, margin=16, spacing=10))
@@ -48,8 +51,13 @@ class Dialog(QDialog):
             self.accept()
             done(result)
 
+        def unless_cancelled() -> T:
+            if self._cancelled.is_set():  # The change may have waited long, behind an import.
+                raise Cancelled
+            return work()
+
         self.begin()
-        workspace.change(work, finish, self.refuse, owner=self)
+        workspace.change(unless_cancelled, finish, self.refuse, owner=self)
 
 
 class Prompt(Dialog):

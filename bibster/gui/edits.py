@@ -3,13 +3,14 @@
 from msgspec import Struct
 from PySide6.QtCore import QObject, Signal
 
-from bibster.app.editing import edit
+from bibster.app.editing import Outdated, edit
 from bibster.gui.workspace import Workspace
 from bibster.model.errors import BibsterError
 
 
 class Draft(Struct, frozen=True):
     text: str
+    based_on: str | None
     refusal: str = ""
     """Empty while it waits to be saved."""
 
@@ -28,8 +29,8 @@ class Edits(QObject):
     def waiting(self) -> bool:
         return any(not draft.refusal for draft in self.drafts.values())
 
-    def save(self, id: int, field: str, text: str) -> None:
-        draft = self.drafts[id, field] = Draft(text)
+    def save(self, id: int, field: str, text: str, based_on: str | None = None) -> None:
+        draft = self.drafts[id, field] = Draft(text, based_on)
 
         def saved(_: None) -> None:
             if self.drafts.get((id, field)) is draft:
@@ -38,11 +39,16 @@ class Edits(QObject):
 
         def refuse(error: BibsterError) -> None:
             if self.drafts.get((id, field)) is draft:
-                self.drafts[id, field] = Draft(text, str(error))
+                # Someone who has been told of another change may replace it.
+                self.drafts[id, field] = Draft(
+                    text, None if isinstance(error, Outdated) else based_on, str(error)
+                )
                 self.refused.emit(id, field, str(error))
             self.settled.emit()
 
-        self._workspace.change(lambda: edit(self._workspace.library, id, field, text), saved, refuse)
+        self._workspace.change(
+            lambda: edit(self._workspace.library, id, field, text, based_on), saved, refuse
+        )
 
     def give_up(self, id: int, field: str) -> None:
         self.drafts.pop((id, field), None)

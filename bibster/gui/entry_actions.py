@@ -14,7 +14,7 @@ from bibster.gui.files import Files
 from bibster.gui.new_entry import NewEntry
 from bibster.gui.topic_picker import TopicPicker
 from bibster.gui.view import Selection
-from bibster.gui.widgets import confirm
+from bibster.gui.widgets import a_few, confirm
 from bibster.gui.workspace import Workspace
 from bibster.model.entry import Entry
 from bibster.model.text import counted
@@ -48,6 +48,7 @@ class EntryActions(QObject):
             confirm(self._window, question, "Delete", agreed)
 
         def agreed() -> None:
+            self._workspace.saving_typed.emit()
             self._workspace.change(lambda: self._library.entries.delete(ids), done)
 
         self._with_first(ask)
@@ -103,7 +104,7 @@ class EntryActions(QObject):
         if risky := sorted({command for work in works if not work.own for command in work.risky_tex}):
             question = (
                 "This holds TeX commands that can read or write files when you compile it: "
-                f"{', '.join(risky)}. Look at its BibTeX before you keep it."
+                f"{a_few(risky)}. Look at its BibTeX before you keep it."
             )
             confirm(self._window, question, "Keep anyway", agreed)
         elif not all(work.own for work in works):
@@ -149,7 +150,11 @@ class EntryActions(QObject):
             QGuiApplication.clipboard().setText(copied)
             self._workspace.said.emit(said)
 
-        self._workspace.jobs.start("reading", self, lambda job: text(), done)
+        self._workspace.saving_typed.emit()
+        # Behind any edit that waits to be saved, unless that means waiting for an import.
+        self._workspace.jobs.start(
+            "reading" if self._files.importing else "writing", self, lambda job: text(), done
+        )
 
     def _with_first(self, act: Callable[[Entry], None]) -> None:
         if ids := self.selection.ids:

@@ -9,11 +9,12 @@ from bibster.formats.bibtex.writer import format_record
 from bibster.gui.details import Details
 from bibster.gui.edits import Edits
 from bibster.gui.entry_actions import EntryActions
+from bibster.gui.field_edit import FieldEdit
 from bibster.gui.jobs import Latest
 from bibster.gui.similar_tab import SimilarTab
 from bibster.gui.source_tab import SourceTab
 from bibster.gui.view import Selection
-from bibster.gui.widgets import button, clear, column, frame, label, row
+from bibster.gui.widgets import button, clear, column, cut_short, frame, label, row
 from bibster.gui.workspace import Workspace
 from bibster.model.entry import Entry
 from bibster.model.text import counted
@@ -47,6 +48,7 @@ class EntryPane(QStackedWidget):
         self.details.wanted.connect(self.wanted)
         self._similar.wanted.connect(self.wanted)
         self.edits.refused.connect(self._refused)
+        workspace.saving_typed.connect(self.commit)
         workspace.library_changed.connect(self._read)
         workspace.neighbourhood_changed.connect(self._show_similar)
         self._show_several()
@@ -65,7 +67,13 @@ class EntryPane(QStackedWidget):
             work = selection.works[0]
             self._shown = None
             self.details.show_work(work)
-            self._show_tabs(work.entry, work.own, format_record(work.entry.record), None)
+            self._show_tabs(work.entry, work.own, cut_short(format_record(work.entry.record)), None)
+
+    def being_edited(self) -> int | None:
+        """The entry in which the cursor stands."""
+        cursor = self.window().focusWidget()
+        typing = isinstance(cursor, FieldEdit) or cursor is self._source.editor
+        return self._shown.stored.id if self._shown and typing else None
 
     def commit(self) -> None:
         self.details.fields.commit()

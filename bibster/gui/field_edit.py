@@ -6,6 +6,8 @@ from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtGui import QFocusEvent, QKeyEvent, QWheelEvent
 from PySide6.QtWidgets import QSizePolicy, QTextEdit
 
+from bibster.gui.widgets import typed_in
+
 _STILL_EDITING = (Qt.FocusReason.PopupFocusReason, Qt.FocusReason.ActiveWindowFocusReason)
 
 
@@ -14,6 +16,8 @@ class FieldEdit(QTextEdit):
 
     edited = Signal(str)
     reverted = Signal()
+    left = Signal()
+    """By Enter or Escape."""
 
     def __init__(self, name: str) -> None:
         super().__init__(acceptRichText=False, tabChangesFocus=True)
@@ -36,13 +40,18 @@ class FieldEdit(QTextEdit):
         self._shown, self._typed = shown, typed
         if not self._editing:
             self._put(shown)
-        elif self.toPlainText() == self._before:
+        elif typed_in(self) == self._before:
             self._start()
 
     def commit(self) -> None:
-        if self._editing and (text := self.toPlainText()) != self._before:
+        if self._editing and (text := typed_in(self)) != self._before:
             self._shown = self._typed = self._before = text
             self.edited.emit(text)
+
+    def stop_editing(self) -> None:
+        self.commit()
+        self._editing = False
+        self.setPlainText(self._shown)
 
     def focusInEvent(self, event: QFocusEvent) -> None:
         if not self._editing and not self.isReadOnly():
@@ -54,17 +63,18 @@ class FieldEdit(QTextEdit):
     def focusOutEvent(self, event: QFocusEvent) -> None:
         super().focusOutEvent(event)
         if event.reason() not in _STILL_EDITING:
-            self.commit()
-            self._editing = False
-            self.setPlainText(self._shown)
+            self.stop_editing()
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+        shifted = event.modifiers() & Qt.KeyboardModifier.ShiftModifier
+        if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter) and not shifted:
             self.clearFocus()
+            self.left.emit()
         elif event.key() == Qt.Key.Key_Escape:
             self._editing = False
             self.reverted.emit()
             self.clearFocus()
+            self.left.emit()
         else:
             super().keyPressEvent(event)
 
@@ -74,10 +84,10 @@ class FieldEdit(QTextEdit):
     def _start(self) -> None:
         self._editing = True
         self._put(self._typed)
-        self._before = self.toPlainText()
+        self._before = typed_in(self)
 
     def _put(self, text: str) -> None:
-        if text != self.toPlainText():
+        if text != typed_in(self):
             self.setPlainText(text)
 
     def _fit(self) -> None:

@@ -2,17 +2,17 @@
 
 from functools import partial
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QFont
 from PySide6.QtWidgets import QGridLayout, QLabel, QMenu, QWidget
 
-from bibster.app.editing import KEY, TYPE, as_typed
+from bibster.app.editing import KEY, TYPE
 from bibster.formats.bibtex.writer import is_field_name
 from bibster.gui.dialogs import Prompt
 from bibster.gui.edits import Edits
 from bibster.gui.entry_types import FURTHER_FIELDS, TypeBox, expected_fields, field_name, type_name
 from bibster.gui.field_edit import FieldEdit
-from bibster.gui.widgets import button, column, elided, label, row, say, scaled, tip
+from bibster.gui.widgets import button, column, cut_short, elided, label, row, say, scaled, tip
 from bibster.model.entry import Entry
 from bibster.model.errors import BibsterError
 
@@ -33,11 +33,14 @@ class _Line(QWidget):
 class Fields(QWidget):
     """Widgets are kept from entry to entry, so that neither the focus nor time is lost."""
 
+    left = Signal()
+
     def __init__(self, edits: Edits) -> None:
         super().__init__()
         self._edits = edits
         self._id: int | None = None
         self._entry = Entry("", "misc", {})
+        self._typed: dict[str, str] = {}
         self._added: list[str] = []
         self._order: list[str] = []
         self._lines: dict[str, _Line] = {}
@@ -61,13 +64,16 @@ class Fields(QWidget):
         self._grid.addWidget(self._kinds, 0, 1)
         self.setLayout(column(self._grid, row(self._add, None, self._hint), spacing=4))
 
-    def show_entry(self, entry: Entry, id: int | None) -> None:
+    def show_entry(self, entry: Entry, id: int | None, typed: dict[str, str]) -> None:
         """An entry without an ID is a colleague's, and cannot be edited."""
         if id != self._id:
-            self.commit()
             self._added = []
-        self._id, self._entry = id, entry
-        self._kind.select(entry.type)
+            for line in self._lines.values():  # What is typed next was not meant for another entry.
+                line.edit.clearFocus()
+                line.edit.stop_editing()
+        self._id, self._entry, self._typed = id, entry, typed
+        if id:
+            self._kind.select(entry.type)
         self._kind_text.setText(type_name(entry.type))
         self._kind.setVisible(bool(id))
         self._kind_text.setVisible(not id)
@@ -105,14 +111,15 @@ class Fields(QWidget):
         line, entry = self._lines[field], self._entry
         draft = self._edits.drafts.get((self._id or 0, field))
         line.edit.setReadOnly(not self._id)
-        typed = draft.text if draft else as_typed(entry, field)
-        line.edit.set_value(typed if draft or field == KEY else _shown(entry, field), typed)
+        typed = draft.text if draft else self._typed.get(field, "")
+        line.edit.set_value(cut_short(typed if draft else _shown(entry, field)), typed)
         say(line.error, f"Not saved. {draft.refusal}" if draft and draft.refusal else "")
 
     def _line(self, field: str) -> _Line:
         if field not in self._lines:
             self._lines[field] = line = _Line(field)
             line.edit.edited.connect(lambda text: self._save(field, text))
+            line.edit.left.connect(self.left)
             line.edit.reverted.connect(lambda: self._revert(field))
         return self._lines[field]
 
@@ -143,12 +150,12 @@ class Fields(QWidget):
 
     def _add_field(self, field: str) -> None:
         self._added.append(field)
-        self.show_entry(self._entry, self._id)
+        self.show_entry(self._entry, self._id, self._typed)
         self._lines[field].edit.setFocus()
 
 
 def _shown(entry: Entry, field: str) -> str:
-    text = entry.fields.get(field, "")
+    text = entry.key if field == KEY else entry.fields.get(field, "")
     if people := {"author": entry.authors, "editor": entry.editors}.get(field):
         return ", ".join(map(str, people)) + " et al." * text.lower().endswith(" and others")
     return text

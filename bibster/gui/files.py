@@ -80,6 +80,7 @@ class Files(QObject):
 
     def export(self, ids: list[int] | None) -> None:
         """These entries, or with None the whole library."""
+        self._workspace.saving_typed.emit()
         home = self._workspace.home
         number = counted(self._workspace.overview.counts.entries if ids is None else len(ids), "entry")
         formats = {f"{each.label} (*{each.suffix})": name for name, each in exporting.FORMATS.items()}

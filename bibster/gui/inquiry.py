@@ -1,5 +1,7 @@
 """One question to colleagues, a search or a request for recommendations, and its answers so far."""
 
+from typing import Literal
+
 from msgspec.structs import replace
 from PySide6.QtCore import QObject, QTimer, Signal
 
@@ -30,6 +32,8 @@ class Inquiry(QObject):
         self._view: View | None = None
         self._order = BEST_FIRST
         self._limit = FIRST_LIMIT
+        self._kept: Literal["no", "until news", "until finished"] = "no"
+        """Whether the works on show are those of the asking before."""
         self._on_offer: set[tuple[str, int]] = set()
         self._asking = Latest(workspace.jobs, self)
         self._checking = Latest(workspace.jobs, self)
@@ -53,6 +57,7 @@ class Inquiry(QObject):
         if not typing:
             self.answers = _NOTHING_YET
         self._restart(after_pause=typing)
+        self._kept = "until news"
 
     def ask_again(self) -> None:
         self._restart(after_pause=False)
@@ -69,7 +74,7 @@ class Inquiry(QObject):
         if self.running:
             self._halt()
             self.stopped = True
-            if not self.answers.asked:  # They answer an earlier question.
+            if self._kept == "until news":  # They answer another question.
                 self.answers = _NOTHING_YET
             self.changed.emit()
 
@@ -85,6 +90,8 @@ class Inquiry(QObject):
     def _restart(self, after_pause: bool) -> None:
         self._halt()
         self.stopped = False
+        if self._kept == "no":
+            self._kept = "until finished"
         self.answers = replace(_NOTHING_YET, works=self.answers.works)
         self._on_offer = self._offer()
         if after_pause:
@@ -107,8 +114,10 @@ class Inquiry(QObject):
         self._asking.start("asking", search, lambda _: None, self._fail)
 
     def _take(self, answers: Answers) -> None:
-        # A search starts with nothing. Showing that for a moment would make the list blink.
-        if answers.works or answers.finished or not self.answers.works:
+        # Answers start with nothing. Showing that would make the list blink, and lose the selection.
+        enough = len(self.answers.works) if self._kept == "until finished" else 1
+        if answers.finished or not self.answers.works or len(answers.works) >= enough:
+            self._kept = "no"
             self._checking.stop()
             self.answers = answers
             self.changed.emit()

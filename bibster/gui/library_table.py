@@ -35,7 +35,8 @@ class _Model(TableModel):
 
     def replace(self, ids: list[int], first_page: list[Stored]) -> None:
         self.beginResetModel()
-        self.ids, self._asked = ids, {0}
+        self.ids = ids
+        self._asked = {0} if [each.id for each in first_page] == ids[:PAGE] else set()
         self._known |= {each.id: each for each in first_page}
         self.endResetModel()
 

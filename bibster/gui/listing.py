@@ -1,5 +1,7 @@
 """The middle pane: a heading, and under it entries, works, problems or advice."""
 
+from collections.abc import Callable
+
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QFrame, QStackedWidget, QWidget
 
@@ -23,9 +25,10 @@ from bibster.model.query import parse
 class Listing(QFrame):
     selection_changed = Signal()
 
-    def __init__(self, workspace: Workspace, files: Files) -> None:
+    def __init__(self, workspace: Workspace, files: Files, being_edited: Callable[[], int | None]) -> None:
         super().__init__()
         self._workspace, self._files = workspace, files
+        self._being_edited = being_edited
         self._view = View()
         self._shown: View | None = None
         self._reveal: int | None = None
@@ -102,9 +105,14 @@ class Listing(QFrame):
             self._finding.start("reading", find, self._show_entries)
 
     def _show_entries(self, found: tuple[list[int], list[Stored]]) -> None:
-        self.entries.show_entries(*found, same_view=self._shown == self._view, reveal=self._reveal)
+        ids, first_page = found
+        same_view, edited = self._shown == self._view, self._being_edited()
+        # An edit can make an entry match no longer. It stays until the user has finished with it.
+        if same_view and edited and edited not in ids and edited in self.entries.ids:
+            ids.insert(self.entries.ids.index(edited), edited)
+        self.entries.show_entries(ids, first_page, same_view, self._reveal)
         self._reveal = None
-        self._turn_to(self.entries if found[0] else self.advice)
+        self._turn_to(self.entries if ids else self.advice)
 
     def _show_problems(self, problems: dict[int, Problem]) -> None:
         self.problems.show_problems(problems)

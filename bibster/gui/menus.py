@@ -127,6 +127,7 @@ class Menus(QObject):
 
     def _offer_for_place(self, at: QPoint) -> None:
         window = self._window
+        window.sidebar.go_to_selected()
         menu = QMenu(window)
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         window.place_actions.fill(menu, window.view.place)

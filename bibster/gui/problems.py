@@ -62,6 +62,11 @@ class ProblemsPage(QSplitter):
         self.setSizes([200, 350])
         self.setFocusProxy(self._list)
 
+    @property
+    def has_drafts(self) -> bool:
+        mended = {*self._drafts, self._current if self._text.document().isModified() else None}
+        return not mended.isdisjoint(self._problems)
+
     def show_problems(self, problems: dict[int, Problem]) -> None:
         if problems == self._problems:
             return

@@ -110,7 +110,7 @@ class SearchBar(QFrame):
             self._menu.addSeparator()
             self._menu.addAction("Only these colleagues:").setEnabled(False)
         for each in sorted(present, key=lambda colleague: colleague.name):
-            self._offer(each.name, each.id in chosen, tuple(sorted({*chosen} ^ {each.id})))
+            self._offer(each.name, each.id in chosen, tuple(sorted({*chosen} ^ {each.id})) or None)
 
     def _offer(self, name: str, checked: bool, scope: Scope) -> None:
         action = self._menu.addAction(literal(name))

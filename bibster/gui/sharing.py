@@ -3,12 +3,12 @@
 from collections.abc import Collection, Sequence
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QLineEdit, QListWidget, QListWidgetItem, QRadioButton, QWidget
+from PySide6.QtWidgets import QCheckBox, QLineEdit, QListWidget, QListWidgetItem, QRadioButton, QWidget
 
 from bibster.app.colleagues import Colleague
-from bibster.app.sharing import describe, share
+from bibster.app.sharing import confirm_networks, describe, share
 from bibster.gui.dialogs import Dialog
-from bibster.gui.widgets import column, label
+from bibster.gui.widgets import a_few, column, label
 from bibster.gui.workspace import Workspace
 from bibster.model.audience import EVERYONE, person
 from bibster.model.peers import MAX_NAME
@@ -35,11 +35,15 @@ class AudienceChoice(QWidget):
             item.setCheckState(Qt.CheckState.Checked if audience in audiences else Qt.CheckState.Unchecked)
         self._list.setMaximumHeight(6 * self.fontMetrics().height())
         self._list.itemChanged.connect(lambda: self._some.setChecked(True))
-        parts = [self._nobody, self._everyone, *([self._some, self._list] if self._list.count() else [])]
-        self.setLayout(column(*parts, label(_WHAT_LEAVES, "muted"), spacing=6))
-        (self._everyone if EVERYONE in audiences else self._some if audiences else self._nobody).setChecked(
-            True
+        self.setLayout(
+            column(
+                self._nobody, self._everyone, self._some, self._list, label(_WHAT_LEAVES, "muted"), spacing=6
+            )
         )
+        self._some.setVisible(self._list.count() > 0)
+        self._list.setVisible(self._list.count() > 0)
+        chosen = self._everyone if EVERYONE in audiences else self._some if audiences else self._nobody
+        chosen.setChecked(True)
 
     @property
     def audiences(self) -> list[str]:
@@ -65,21 +69,28 @@ class SharingDialog(Dialog):
         choice = AudienceChoice(overview.grants.get(collection, ()), workspace.neighbourhood.colleagues)
         names = {each.id: each.name for each in overview.collections}
         what = f"the collection “{names[collection]}”" if collection else "your whole library"
-        others = [
-            f"{f'“{names[id]}”' if id else 'Your whole library'} is shared with {describe(audiences)}."
-            for id, audiences in overview.grants.items()
-            if id != collection and not (id and collection)
-        ]
+        notes = []
+        if collection and (whole := overview.grants.get(None)):
+            notes.append(f"Your whole library is shared with {describe(whole)}.")
+        elif not collection and (shared := [names[id] for id in overview.grants if id]):
+            notes.append(f"These collections are shared on their own: {a_few(shared)}.")
+        resume = QCheckBox("Sharing with everyone has paused on this network. Resume it")
         parts = [label("Your name", "heading"), name, label(f"Who may search {what}?", "heading"), choice]
-        super().__init__(parent, "Sharing", "Save", *parts, *map(label, others))
-        self._workspace, self._collection, self._name, self._choice = workspace, collection, name, choice
+        super().__init__(parent, "Sharing", "Save", *parts, *map(label, notes), resume)
+        resume.setVisible(workspace.neighbourhood.paused)
+        self._workspace, self._collection = workspace, collection
+        self._name, self._choice, self._resume = name, choice, resume
 
     def submit(self) -> None:
         home, name, audiences = self._workspace.home, self._name.text(), self._choice.audiences
-        collection = self._collection
+        collection, resume = self._collection, self._resume.isChecked()
 
         def save() -> None:
             home.set_name(name)
-            share(home, collection, audiences)
+            # Choosing everyone confirms the present network, which merely saving must not do.
+            if set(audiences) != home.library.sharing.grants().get(collection, set()):
+                share(home, collection, audiences)
+            if resume:
+                confirm_networks(home)
 
         self.change(self._workspace, save)

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from msgspec import Struct
 from PySide6.QtCore import QSignalBlocker, QSize, Qt, Signal
+from PySide6.QtGui import QGuiApplication, QMouseEvent
 from PySide6.QtWidgets import QFrame, QHeaderView, QTreeWidget, QTreeWidgetItem
 
 from bibster.app.colleagues import Colleague
@@ -47,8 +48,7 @@ class Sidebar(QTreeWidget):
         self.header().setMinimumSectionSize(0)
         self.header().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
         self.header().setSectionResizeMode(1, QHeaderView.ResizeMode.ResizeToContents)
-        self.currentItemChanged.connect(self._choose)
-        self.itemClicked.connect(self._choose)
+        self.currentItemChanged.connect(self._moved)
         workspace.library_changed.connect(self._refresh)
         workspace.neighbourhood_changed.connect(self._refresh)
         self._refresh()
@@ -67,6 +67,19 @@ class Sidebar(QTreeWidget):
     def recolour(self) -> None:
         self._lines = []
         self._refresh()
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        super().mouseReleaseEvent(event)
+        self.go_to_selected()
+
+    def go_to_selected(self) -> None:
+        for item in self.selectedItems():
+            self._choose(item)
+
+    def _moved(self, item: QTreeWidgetItem | None) -> None:
+        # A click counts at its end. Going somewhere can remove a line, and so move another under the pointer.
+        if not QGuiApplication.mouseButtons():
+            self._choose(item)
 
     def _choose(self, item: QTreeWidgetItem | None) -> None:
         if item and (place := item.data(0, Qt.ItemDataRole.UserRole)):

@@ -15,11 +15,12 @@ class SourceTab(QFrame):
         self._edits = edits
         self._id: int | None = None
         self._saved = ""
+        self._based_on: str | None = None
         self.editor = code_editor("BibTeX")
         self.editor.setFrameShape(QFrame.Shape.NoFrame)
         self.editor.modificationChanged.connect(self._offer_buttons)
         self._error = label(role="error")
-        self._save, self._revert = button("Save", self.commit, "primary"), button("Revert", self._give_up)
+        self._save, self._revert = button("Save", self._submit, "primary"), button("Revert", self._give_up)
         copy = button("Copy", copy_bibtex)
         copy.setToolTip("With the strings and cross-referenced entries that it needs")
         self.setProperty("role", "paper")
@@ -28,18 +29,26 @@ class SourceTab(QFrame):
     def show_source(self, text: str, id: int | None) -> None:
         if id != self._id:
             self.commit()
+            self.editor.clearFocus()
         self._id, self._saved = id, text
         self.editor.setReadOnly(not id)
         draft = self._edits.drafts.get((id or 0, SOURCE))
         wanted = draft.text if draft else text
-        if not self.editor.document().isModified() and wanted != typed_in(self.editor):
-            self.editor.setPlainText(wanted)
+        if not self.editor.document().isModified():
+            self._based_on = draft.based_on if draft and draft.refusal else wanted
+            if wanted != typed_in(self.editor):
+                self.editor.setPlainText(wanted)
         say(self._error, f"Not saved. {draft.refusal}" if draft and draft.refusal else "")
         self._offer_buttons()
 
     def commit(self) -> None:
-        if self._id and self.editor.document().isModified():
-            self._edits.save(self._id, SOURCE, typed_in(self.editor))
+        if self.editor.document().isModified():
+            self._submit()
+
+    def _submit(self) -> None:
+        if self._id:
+            self._edits.save(self._id, SOURCE, text := typed_in(self.editor), self._based_on)
+            self._based_on = text
             self.editor.document().setModified(False)
 
     def _give_up(self) -> None:
@@ -48,6 +57,5 @@ class SourceTab(QFrame):
         self.show_source(self._saved, self._id)
 
     def _offer_buttons(self) -> None:
-        modified = self.editor.document().isModified()
-        self._save.setVisible(modified)
-        self._revert.setVisible(modified or bool(self._error.text()))
+        for each in (self._save, self._revert):
+            each.setVisible(self.editor.document().isModified() or bool(self._error.text()))

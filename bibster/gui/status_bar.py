@@ -56,8 +56,14 @@ class StatusBar(QStatusBar):
 
     def _refresh(self) -> None:
         grants, neighbourhood = self._workspace.overview.grants, self._workspace.neighbourhood
-        in_part = f"Sharing {counted(len(grants), 'collection')}" if grants and None not in grants else ""
-        self._sharing.setText(in_part or f"Sharing with {describe(grants.get(None, ()))}")
+        whole = grants.get(None, set())
+        wider = set().union(*grants.values())
+        text = f"Sharing with {describe(whole)}"
+        if neighbourhood.paused:
+            text = "Sharing with everyone has paused on this network"
+        elif describe(wider) != describe(whole):
+            text = f"Sharing in part with {describe(wider)}"
+        self._sharing.setText(text)
         self._sharing.setIcon(look.icon("share-variant-outline" if grants else "lock-outline", "accent"))
         online = neighbourhood.online
         self._online.setText(

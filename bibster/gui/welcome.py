@@ -11,11 +11,9 @@ from bibster.app.importing import sample
 from bibster.app.sharing import share
 from bibster.gui.files import Files
 from bibster.gui.sharing import AudienceChoice, name_edit
-from bibster.gui.widgets import button, column, frame, label, row, say
+from bibster.gui.widgets import a_few, button, column, frame, label, row, say
 from bibster.gui.workspace import Workspace
 from bibster.model.errors import BibsterError
-
-_NAMED = 4
 
 
 class Welcome(QScrollArea):
@@ -62,10 +60,9 @@ class Welcome(QScrollArea):
 
     def _list(self, paths: list[Path]) -> None:
         self._paths = paths
-        names = ["the sample library" if path == sample() else path.name for path in paths[:_NAMED]]
-        rest = f" and {len(paths) - _NAMED} more" if len(paths) > _NAMED else ""
+        names = ["the sample library" if path == sample() else path.name for path in paths]
         invitation = "Drop BibTeX files here, now or later. Bibster never changes them."
-        self._listed.setText(f"Ready to import: {', '.join(names)}{rest}" if paths else invitation)
+        self._listed.setText(f"Ready to import: {a_few(names)}" if paths else invitation)
         self._forget.setVisible(bool(paths))
 
     def _finish(self) -> None:

@@ -1,11 +1,11 @@
 """Small parts for building views. Qt guesses at markup, so all text goes through these to stay text."""
 
 import html
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import TypeVar
 
 from PySide6.QtCore import QItemSelectionModel, Qt
-from PySide6.QtGui import QFont, QFontDatabase, QFontMetrics, QPainter, QPaintEvent
+from PySide6.QtGui import QFont, QFontDatabase, QFontMetrics, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import (
     QBoxLayout,
     QFrame,
@@ -16,6 +16,7 @@ from PySide6.QtWidgets import (
     QPlainTextEdit,
     QPushButton,
     QSizePolicy,
+    QTextEdit,
     QTreeWidget,
     QTreeWidgetItem,
     QVBoxLayout,
@@ -27,6 +28,15 @@ from bibster.gui import look
 Box = TypeVar("Box", bound=QBoxLayout)
 Part = QWidget | QLayout | None
 """None is a gap that takes up the slack."""
+
+
+_LONGEST_SHOWN = 10_000
+"""Qt takes time in the square of a word's length to wrap it, and a peer chooses the words."""
+
+
+class _Button(QPushButton):
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        """Not a second press, which would act on whatever the first has brought up."""
 
 
 class OneLine(QLabel):
@@ -54,7 +64,7 @@ def label(text: str = "", role: str = "", scale: float = 1, wrap: bool = True) -
 
 def button(text: str, pressed: Callable[[], object], role: str = "", icon: str = "") -> QPushButton:
     """The text is ours, with its & before the shortcut letter. Pass other text through `literal`."""
-    made = QPushButton(text)
+    made = _Button(text)
     made.setProperty("role", role)
     made.setAutoDefault(False)
     if icon:
@@ -72,7 +82,7 @@ def code_editor(name: str) -> QPlainTextEdit:
     return made
 
 
-def typed_in(editor: QPlainTextEdit) -> str:
+def typed_in(editor: QPlainTextEdit | QTextEdit) -> str:
     """The text exactly. Qt's `toPlainText` would turn no-break spaces into plain ones."""
     return editor.document().toRawText().replace("\u2029", "\n").replace("\u2028", "\n")
 
@@ -122,6 +132,16 @@ def literal(text: str) -> str:
 def tip(*lines: str) -> str:
     """For a tool tip, which is always markup."""
     return "<qt>" + "<br>".join(html.escape(line[:500]) for line in lines if line) + "</qt>"
+
+
+def cut_short(text: str) -> str:
+    rest = len(text) - _LONGEST_SHOWN
+    return f"{text[:_LONGEST_SHOWN]}… ({rest:,} more characters)" if rest > 0 else text
+
+
+def a_few(names: Sequence[str]) -> str:
+    """A list of any length, in the room of five."""
+    return ", ".join(name[:80] for name in names[:5]) + f" and {len(names) - 5:,} more" * (len(names) > 5)
 
 
 def elided(text: str, font: QFont, width: int) -> str:

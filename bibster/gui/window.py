@@ -47,9 +47,9 @@ class Window(QMainWindow):
             ),
         ]
         self.search_bar, self.banner = SearchBar(workspace, self.main_actions), Banner()
-        self.sidebar, self.listing = Sidebar(workspace), Listing(workspace, self.files)
-        self.entry_pane = EntryPane(workspace, self.entry_actions)
-        self._closing = Closing(self, self.entry_pane, self.files)
+        self.sidebar, self.entry_pane = Sidebar(workspace), EntryPane(workspace, self.entry_actions)
+        self.listing = Listing(workspace, self.files, self.entry_pane.being_edited)
+        self._closing = Closing(self, self.entry_pane, self.listing.problems, self.files)
         self._menus = Menus(self)
         self._welcome: Welcome | None = None
         self._pages = QStackedWidget()
@@ -155,6 +155,7 @@ class Window(QMainWindow):
         self.listing.cards.chosen.connect(self.go_to)
         self.listing.advice.step_taken.connect(self._take_step)
         self.listing.works.keep_wanted.connect(self.entry_actions.keep)
+        self.entry_pane.details.fields.left.connect(self.listing.take_focus)
         self.entry_pane.wanted.connect(self.reveal)
         self.entry_pane.refused_elsewhere.connect(self._report_refusal)
         self.entry_actions.created.connect(self._show_created)
@@ -200,6 +201,7 @@ class Window(QMainWindow):
             self.go_to(COLLEAGUES)
 
     def _import(self, paths: Sequence[Path]) -> None:
+        self.banner.hide()
         self.files.import_(
             paths, captions.heading(self.view, self.workspace) if self.view.collection else None
         )
@@ -210,7 +212,6 @@ class Window(QMainWindow):
         if report.problems:
             self.banner.tell(summary(report), {"Show problems": lambda: self.go_to(PROBLEMS)})
         else:
-            self.banner.hide()
             self.workspace.said.emit(summary(report))
 
     def _report_refusal(self, id: int, cause: str) -> None:

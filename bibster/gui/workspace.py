@@ -7,6 +7,7 @@ from collections.abc import Callable
 from typing import TypeVar
 
 from msgspec import Struct
+from msgspec.structs import replace
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from bibster.app.colleagues import Colleague, colleagues
@@ -24,6 +25,8 @@ class Neighbourhood(Struct, frozen=True):
     colleagues: tuple[Colleague, ...] = ()
     """Most similar first."""
     new_networks: tuple[str, ...] = ()
+    paused: bool = False
+    """Whether sharing with everyone leaves out someone who is here."""
     address: str = ""
     trouble: str = ""
 
@@ -40,6 +43,8 @@ class Workspace(QObject):
     neighbourhood_changed = Signal()
     said = Signal(str)
     """A word of confirmation."""
+    saving_typed = Signal()
+    """Emitted before something that should see the edit that is still being typed."""
 
     def __init__(self, home: Home, parent: QObject) -> None:
         super().__init__(parent)
@@ -102,7 +107,7 @@ class Workspace(QObject):
     def _look(self) -> None:
         if not self._is_reading:
             self._is_reading = True
-            self.jobs.start("watching", self, self._read_overview, self._overview_read)
+            self.jobs.start("watching", self, self._read_overview, self._overview_read, self._unreadable)
         if self._online and not self._looking_around:
             self._looking_around = True
             self.jobs.start("watching", self, self._look_around, self._take_neighbourhood, self._offline)
@@ -114,6 +119,10 @@ class Workspace(QObject):
         self._is_reading = False
         self._take_overview(latest)
 
+    def _unreadable(self, error: BibsterError) -> None:
+        self._is_reading = False
+        self.said.emit(str(error))
+
     def _take_overview(self, latest: Overview) -> None:
         if latest.revision > self.overview.revision:
             self.overview = latest
@@ -124,12 +133,15 @@ class Workspace(QObject):
         return Neighbourhood(
             tuple(colleagues(self.library, status.online, self.overview.expertise)),
             tuple(networks_to_ask_about(self.library, status.online)),
+            self.overview.shares_with_everyone
+            and any(c.network and not c.in_everyone for c in status.online),
             f"{status.address}:{status.port}",
             status.trouble,
         )
 
     def _offline(self, error: BibsterError) -> None:
-        self._take_neighbourhood(Neighbourhood(trouble=str(error)))
+        absent = tuple(replace(each, online=False) for each in self.neighbourhood.colleagues)
+        self._take_neighbourhood(Neighbourhood(absent, trouble=str(error)))
 
     def _take_neighbourhood(self, latest: Neighbourhood) -> None:
         self._looking_around = False

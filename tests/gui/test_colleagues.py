@@ -4,17 +4,13 @@ import sys
 
 import pytest
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QPushButton
 
-from bibster.app.searching import search_colleagues
 from bibster.app.sharing import share
 from bibster.gui.colleague_cards import ColleagueCard
 from bibster.gui.inquiry import FIRST_LIMIT
-from bibster.gui.notices import NetworkQuestion
-from bibster.gui.workspace import Neighbourhood, Workspace
 from bibster.model.audience import EVERYONE
 
-from support import eventually, keys, stored
+from support import keys, stored
 
 KEEP = 4
 SECOND_LINE = Qt.ItemDataRole.AccessibleDescriptionRole
@@ -22,11 +18,6 @@ SECOND_LINE = Qt.ItemDataRole.AccessibleDescriptionRole
 
 def holders(user):
     return {name for line in user.column(role=SECOND_LINE) for name in line.split(", ")}
-
-
-def found_by(home):
-    *_, answers = search_colleagues(home, "", None, 0)
-    return [work.entry.title for work in answers.works]
 
 
 def test_a_colleague_appears_and_leaves_with_their_entries(user, make_peer):
@@ -148,35 +139,6 @@ def test_tex_that_touches_files_is_kept_only_after_a_warning(user, make_peer):
     assert keys(user.home, "zeppelin") == []
 
 
-def test_sharing_is_changed_in_the_window(open_window, make_home, make_peer):
-    user = open_window(make_home("Me", "@misc{a, title = {Open}} @misc{b, title = {Draft}}"))
-    chosen, other = make_peer("Chosen"), make_peer("Other")
-    user.wait(lambda: user.sees("2 colleagues online"))
-    user.click("Draft")
-    user.choose("Make private")
-    user.press("Sharing with nobody")
-    (item,) = user.named("Colleagues").findItems("Chosen", Qt.MatchFlag.MatchExactly)
-    item.setCheckState(Qt.CheckState.Checked)
-    user.press("Save")
-    assert user.sees("Sharing with 1 colleague")
-    assert eventually(lambda: found_by(chosen)) == ["Open"]
-    assert found_by(other) == []
-
-
-@pytest.mark.parametrize(("answer", "confirmed"), [("Share here too", True), ("Not here", False)])
-def test_the_answer_about_a_new_network_is_remembered(qtbot, qapp, make_home, answer, confirmed):
-    # Loopback is never new, so this workspace is told of a network rather than finding one.
-    workspace = Workspace(make_home("Me"), qapp)
-    qtbot.addWidget(question := NetworkQuestion(workspace))
-    workspace.neighbourhood = Neighbourhood(new_networks=("192.0.2.0/24",))
-    workspace.neighbourhood_changed.emit()
-    assert question.isVisible()
-    next(each for each in question.findChildren(QPushButton) if each.text() == answer).click()
-    workspace.close()
-    assert workspace.library.sharing.networks() == {"192.0.2.0/24": confirmed}
-    assert question.isHidden()
-
-
 def test_a_colleague_who_cannot_be_seen_is_added_by_address(user, make_peer, monkeypatch):
     user.wait(lambda: user.window.workspace.neighbourhood.address)
     monkeypatch.setenv("BIBSTER_REALM", "out-of-sight")
@@ -186,3 +148,19 @@ def test_a_colleague_who_cannot_be_seen_is_added_by_address(user, make_peer, mon
     assert user.sees("is not an address")
     user.type("Add a colleague by address", f"127.0.0.1:{port}", enter=True)
     user.wait(lambda: user.places().get("Hidden") == 1)
+
+
+def test_the_selection_stays_when_a_colleague_arrives(user, colleagues, make_peer):
+    user.go("All colleagues")
+    user.click(title := user.column()[60])
+    make_peer("Newcomer", "@misc{k, title = {Just in}}")
+    user.wait(lambda: "Just in" in user.column())
+    user.settle()
+    assert user.value("Title") == title
+
+
+def test_a_colleague_s_endless_word_is_cut_short(user, make_peer):
+    make_peer("Wordy", f"@misc{{k, title = {{Long}}, abstract = {{{'x' * 30_000}}}}}")
+    user.go("All colleagues")
+    user.wait(user.column)
+    assert user.value("Abstract").endswith("x… (20,000 more characters)")

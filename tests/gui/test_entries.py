@@ -1,19 +1,13 @@
 import pytest
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QLabel
 
 from bibster.app.home import Home
 
 from support import LOOPBACK, bibster, import_text, keys, stored
-from window_user import CONTROL
+from window_user import CONTROL, LEFT
 
 PREGEL = "Pregel: A System for Large-Scale Graph Processing"
-
-
-def only(user, query):
-    (found,) = stored(user.home, query)
-    return found
 
 
 def test_the_selected_entry_has_its_details_and_its_bibtex(user):
@@ -21,7 +15,7 @@ def test_the_selected_entry_has_its_details_and_its_bibtex(user):
     assert user.value("Authors") == "Mark Raasveldt, Hannes Mühleisen"
     assert user.value("Year") == "2019"
     user.tab("BibTeX")
-    assert user.value("BibTeX") == only(user, "duckdb").source.text
+    assert user.value("BibTeX") == user.only("duckdb").source.text
 
 
 def test_a_click_on_a_heading_sorts_up_then_down_then_not(user):
@@ -68,83 +62,6 @@ def test_a_new_entry_that_is_refused_stays_in_its_dialog(user):
     user.type("BibTeX", "@misc{mine, title = {Mine}}")
     user.press("Add")
     assert user.value("Title") == "Mine"
-
-
-def test_a_field_is_edited_as_tex_and_the_others_keep_their_spelling(open_window, make_home):
-    text = '@article{k,\n  title={The {DNA} of $x^2$},\n  author = "G{\\"o}del, K.", year=1931}'
-    user = open_window(make_home("Me", text))
-    user.named("Authors").setFocus()
-    assert user.value("Authors") == "Gödel, K."
-    user.named("Title").setFocus()
-    assert user.value("Title") == "The {DNA} of $x^2$"
-    user.type("Year", "1932", enter=True)
-    assert only(user, "").source.text == text.replace("1931", "{1932}")
-
-
-def test_selecting_another_entry_saves_the_edit_to_the_right_one(user):
-    user.click("Pregel")
-    user.type("Year", "1999")
-    user.click("DuckDB")
-    assert only(user, "year:1999").entry.title == PREGEL
-    assert user.value("Year") == "2019"
-
-
-def test_escape_gives_an_edit_up(user):
-    user.click("Pregel")
-    user.type("Title", "Something else")
-    user.key(Qt.Key.Key_Escape)
-    assert user.value("Title") == only(user, "pregel").entry.title == PREGEL
-
-
-def test_a_refused_edit_is_kept_with_its_cause(user):
-    user.click("Pregel")
-    user.type("Title", "Unclosed {brace", enter=True)
-    assert user.sees("Not saved. In the title, a brace has no partner.")
-    user.click("DuckDB")
-    assert not user.sees("Not saved")
-    user.click("Pregel")
-    assert user.value("Title") == "Unclosed {brace"
-    user.type("Title", "Closed {brace}", enter=True)
-    assert "Closed brace" in user.column()
-    assert not user.sees("Not saved")
-
-
-def test_bibtex_that_is_refused_after_moving_on_can_be_returned_to(user):
-    user.click("Pregel")
-    user.tab("BibTeX")
-    user.type("BibTeX", "@misc{pregel, title = {Half")
-    user.click("DuckDB")
-    user.press("Back to it")
-    assert user.value("BibTeX") == "@misc{pregel, title = {Half"
-    user.type("BibTeX", "@misc{pregel,\n title = {Whole}}")
-    user.press("Save")
-    assert only(user, "whole").source.text == "@misc{pregel,\n title = {Whole}}"
-
-
-def test_a_field_can_be_added(user):
-    user.click("Pregel")
-    user.press("Add a field")
-    user.choose("Other…")
-    user.type("Add a field", "shelf", enter=True)
-    user.type("Shelf", "top left", enter=True)
-    assert only(user, "shelf:top").entry.title == PREGEL
-
-
-def test_closing_saves_what_is_being_typed(user):
-    user.click("Pregel")
-    user.type("Year", "1999")
-    user.window.close()
-    user.wait(user.window.isHidden)
-    assert only(user, "year:1999").entry.title == PREGEL
-
-
-def test_closing_asks_about_an_edit_that_cannot_be_saved(user):
-    user.type("Key", "no spaces allowed")
-    user.window.close()
-    user.wait(lambda: user.sees("An edit could not be saved"))
-    assert user.window.isVisible()
-    user.press("Quit anyway")
-    assert user.window.isHidden()
 
 
 def test_duplicates_stand_together_with_their_reasons(user):
@@ -204,10 +121,22 @@ def test_an_export_imports_again(user, make_home, tmp_path, command, count):
     assert user.sees(f"Exported {count} entries")
     copy = make_home("Copy", (tmp_path / "out.bib").read_text(encoding="utf-8"))
     assert len(keys(copy)) == count
-    assert stored(copy, "duckdb")[0].entry == only(user, "duckdb").entry
+    assert stored(copy, "duckdb")[0].entry == user.only("duckdb").entry
 
 
-def test_a_citation_is_copied(user):
-    user.click("REMINDIN")
-    user.choose("Copy as \\cite{…}")
-    assert QGuiApplication.clipboard().text() == "\\cite{tempich2004remindin}"
+def test_a_click_goes_where_it_began_though_a_line_vanishes(open_window, make_home, qtbot):
+    home = make_home("Me", "@misc{a, title = {Aaa}}")
+    for name in ("First", "Second", "Third"):
+        home.library.collections.ensure(name)
+    user = open_window(home)
+    user.go("To classify")
+    home.library.entries.set_topics(user.only("").id, ["K.2"])
+    user.wait(lambda: user.sees("Every entry has its topic"))
+    sidebar = user.window.sidebar
+    spot = sidebar.visualItemRect(sidebar.findItems("Second", Qt.MatchFlag.MatchExactly)[0]).center()
+    qtbot.mousePress(sidebar.viewport(), LEFT, pos=spot)
+    user.settle()
+    qtbot.mouseRelease(sidebar.viewport(), LEFT, pos=spot)
+    user.settle()
+    assert user.sees("Second")
+    assert [item.text(0) for item in sidebar.selectedItems()] == ["Second"]

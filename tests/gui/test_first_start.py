@@ -94,6 +94,9 @@ def test_a_broken_entry_is_listed_and_can_be_repaired(open_window, make_home):
     user.press("Add to the library")
     assert user.places()["Problems"] == 1
     user.type("Text with the problem", "@misc{mended, title = {Mended}}")
+    assert not user.window.close()
+    assert user.sees("has not been added yet")
+    user.press("Cancel")
     user.press("Add to the library")
     assert user.sees("No problems are left")
     assert "mended" in keys(user.home)
