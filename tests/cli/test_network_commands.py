@@ -1,6 +1,7 @@
 """The network commands, as real processes."""
 
 import json
+import os
 import re
 import signal
 import socket
@@ -11,6 +12,9 @@ from contextlib import contextmanager
 
 import pytest
 from app.lab import CODD, GRAY, found, sees
+
+from bibster.model.errors import BibsterError
+from bibster.network import channel
 
 from support import LOOPBACK, PATIENCE, bibster, bibster_json, eventually, import_text
 
@@ -73,6 +77,17 @@ def test_a_server_that_was_killed_can_start_again_on_its_port(make_home, make_pe
     with serving(ada.path, "--port", port) as (_, line):
         assert line == f"listening on 127.0.0.1:{port}\n"
         sees(bob, ada)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no SIGSTOP to send")
+def test_a_suspended_server_is_reported_rather_than_waited_for(make_home, monkeypatch):
+    monkeypatch.setattr(channel, "PICK_UP_SECONDS", 0.1)
+    ada = make_home("Ada")
+    with serving(ada.path) as (server, _):
+        server.send_signal(signal.SIGSTOP)
+        os.waitpid(server.pid, os.WUNTRACED)
+        with pytest.raises(BibsterError, match="does not respond"):
+            ada.peer.status()
 
 
 def test_commands_use_the_server_on_their_home(make_home, colleagues):

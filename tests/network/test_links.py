@@ -11,6 +11,7 @@ from network.scripted import Caller
 from bibster.model.errors import BibsterError
 from bibster.network import link, switchboard
 from bibster.network.identity import verified
+from bibster.network.interfaces import attached
 from bibster.network.link import caller_context
 from bibster.network.messages import MAX_FRAME, MAX_GREETING, Advertisement, Answer, Done, Reply, Signed
 from bibster.network.switchboard import Switchboard
@@ -193,3 +194,20 @@ def test_closing_just_as_a_call_comes_in_leaves_nothing_open(identity_of, caplog
         with contextlib.suppress(ConnectionResetError):
             assert caller.recv(1) == b""
     assert caplog.records == []
+
+
+def test_an_announced_address_is_called_only_while_it_is_on_an_attached_network(identity_of):
+    async def calls(*moves):
+        board = Switchboard(identity_of("ada"), LOOPBACK, print, print, print)
+        board.move_to(moves[0])
+        board.sighted(identity_of("bob").id, [closed.getsockname()])
+        board.move_to(moves[-1])
+        board.tick()
+        dialling = board.is_dialling
+        await board.close()
+        return dialling
+
+    here = attached(LOOPBACK)
+    with socket.socket() as closed:
+        closed.bind((LOOPBACK, 0))
+        assert [asyncio.run(calls(*moves)) for moves in ([here], [[]], [here, []])] == [True, False, False]
