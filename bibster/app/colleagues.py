@@ -5,7 +5,6 @@ from collections.abc import Iterable, Mapping
 
 from msgspec import Struct
 
-from bibster.app.home import Home
 from bibster.library.library import Library
 from bibster.model.errors import BibsterError
 from bibster.model.peers import Peer
@@ -74,23 +73,6 @@ def resolve(library: Library, online: Iterable[Presence], text: str) -> Peer:
         ids = ", ".join(peer.id for peer in matches)
         raise BibsterError(f"More than one peer has used the name “{one_line(text)}”. Give an ID: {ids}.")
     return matches[0]
-
-
-def add_by_address(home: Home, text: str) -> BibsterError | None:
-    """Remembers HOST:PORT and calls it. Returns why it could not be reached now, if so."""
-    host, _, port = text.strip().rpartition(":")
-    valid_port = port.isascii() and port.isdigit() and len(port) <= 5 and 0 < int(port) < 2**16
-    if not valid_port or not host or not host.isprintable() or " " in host:
-        raise BibsterError(
-            f"“{one_line(text)}” is not an address. Write HOST:PORT, such as 192.168.1.20:4004."
-        )
-    host = host.strip("[]")
-    home.library.acquaintances.add_address(host, int(port))
-    try:
-        home.peer.dial(host, int(port))
-    except BibsterError as error:
-        return error
-    return None
 
 
 def _main(peer: Peer) -> tuple[str, ...]:

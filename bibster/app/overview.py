@@ -2,6 +2,7 @@
 
 from msgspec import Struct
 
+from bibster.app.addresses import remembered
 from bibster.app.editing import as_typed
 from bibster.app.home import Home
 from bibster.library.collections import Collection
@@ -24,6 +25,7 @@ class Overview(Struct, frozen=True):
     expertise: Expertise
     problems: int
     collections: list[Collection]
+    addresses: list[str]
     grants: dict[int | None, set[str]]
 
     @property
@@ -51,6 +53,7 @@ def overview(home: Home) -> Overview:
             library.search.expertise()[0],
             library.problems.count(),
             library.collections.all(),
+            remembered(library),
             library.sharing.grants(),
         )
 

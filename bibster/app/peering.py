@@ -115,12 +115,22 @@ class HomePeer:
                 self._peer = None
                 self._owned.close()
 
+    def _on_last_port(self) -> PeerThread:
+        """Or on any, if that is taken. Colleagues who were given the address then find it again."""
+        note = self._home / "peer.port"
+        with contextlib.suppress(OSError, ValueError, OverflowError, BibsterError):
+            return self._new_thread(int(note.read_text()))
+        thread = self._new_thread(0)
+        with contextlib.suppress(OSError):
+            note.write_text(str(thread.status().port))
+        return thread
+
     def _connect(self, must_own: bool) -> PeerThread | ChannelClient:
         deadline = time.monotonic() + _HANDOVER_SECONDS
         while not self._closed:
             with contextlib.suppress(Timeout), contextlib.ExitStack() as owned:
                 owned.enter_context(self._lock.acquire(timeout=0))
-                thread = self._new_thread(self._port)
+                thread = self._new_thread(self._port) if self._port else self._on_last_port()
                 owned.callback(thread.close)
                 owned.callback(ChannelServer(self._home, thread, self.lasting).close)
                 self._owned = owned.pop_all()

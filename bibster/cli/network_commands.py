@@ -8,7 +8,8 @@ from collections import deque
 import click
 
 from bibster.app import sharing
-from bibster.app.colleagues import UnknownPeer, add_by_address, colleagues, resolve
+from bibster.app.addresses import add_by_address, remembered, remove_address
+from bibster.app.colleagues import UnknownPeer, colleagues, resolve
 from bibster.app.home import Home
 from bibster.app.recommending import recommended, similar_from_colleagues
 from bibster.app.searching import search_colleagues, search_library
@@ -94,7 +95,9 @@ def share(options: Options, audience: str, collection: str | None) -> None:
 
 @click.command()
 @click.option("--name", help="The name that colleagues see. It is remembered.")
-@click.option("--port", type=click.IntRange(0, 65535), default=0, help="By default, any free port.")
+@click.option(
+    "--port", type=click.IntRange(0, 65535), default=0, help="By default the last one, if it is free."
+)
 @with_options
 def serve(options: Options, name: str | None, port: int) -> None:
     """Be a peer with no window, until stopped."""
@@ -145,6 +148,16 @@ def add(options: Options, address: str) -> None:
     if failure := add_by_address(home, address):
         warn(f"{failure} The address is remembered, and will be tried again.")
     _show_peers(options, home, home.peer.status().online)
+
+
+@peers.command()
+@click.argument("address", metavar="HOST:PORT")
+@with_options
+def remove(options: Options, address: str) -> None:
+    """Stop calling an address that was added."""
+    library = options.open_home().library
+    remove_address(library, address)
+    show(options, {"addresses": remembered(library)}, [f"{address} is forgotten."])
 
 
 def _discovered(home: Home) -> tuple[Presence, ...]:

@@ -2,13 +2,12 @@
 
 from PySide6.QtWidgets import QMenu, QWidget
 
-from bibster.app.colleagues import add_by_address
+from bibster.gui.address_dialog import AddressDialog
 from bibster.gui.dialogs import Prompt
 from bibster.gui.sharing import SharingDialog
 from bibster.gui.view import Place
 from bibster.gui.widgets import confirm
 from bibster.gui.workspace import Workspace
-from bibster.model.errors import BibsterError
 
 
 class PlaceActions:
@@ -35,27 +34,7 @@ class PlaceActions:
         Prompt(self._window, "New collection", "The name of the collection:", "Create", take).open()
 
     def add_colleague(self) -> None:
-        workspace = self._workspace
-
-        def take(prompt: Prompt, address: str) -> None:
-            def done(unreachable: BibsterError | None) -> None:
-                if unreachable:
-                    prompt.refuse(BibsterError(f"{unreachable} Bibster will keep trying this address."))
-                else:
-                    prompt.accept()
-
-            prompt.begin()
-            workspace.jobs.start(
-                "asking", prompt, lambda job: add_by_address(workspace.home, address), done, prompt.refuse
-            )
-
-        question = (
-            "Some networks keep Bibsters from seeing each other. Type the address that your colleague "
-            f"sees in this same dialog. Yours is {workspace.neighbourhood.address or 'not known yet'}."
-        )
-        prompt = Prompt(self._window, "Add a colleague by address", question, "Add", take)
-        prompt.line.setPlaceholderText("host:port")
-        prompt.open()
+        AddressDialog(self._window, self._workspace).open()
 
     def _name(self, id: int) -> str:
         return next((each.name for each in self._workspace.overview.collections if each.id == id), "")

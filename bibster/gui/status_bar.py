@@ -75,5 +75,7 @@ class StatusBar(QStatusBar):
             if trouble
             else look.icon("circle-medium", "good" if online else "muted")
         )
-        address = f"Your address: {neighbourhood.address}" if neighbourhood.address else ""
-        self._online.setToolTip(tip(trouble, *(each.name for each in online[:20]), address))
+        address = " or ".join(neighbourhood.own_addresses)
+        self._online.setToolTip(
+            tip(trouble, *(each.name for each in online[:20]), address and f"Your address: {address}")
+        )

@@ -10,6 +10,7 @@ from msgspec import Struct
 from msgspec.structs import replace
 from PySide6.QtCore import QObject, QTimer, Signal
 
+from bibster.app.addresses import own_addresses
 from bibster.app.colleagues import Colleague, colleagues
 from bibster.app.home import Home
 from bibster.app.overview import Overview, overview
@@ -27,7 +28,7 @@ class Neighbourhood(Struct, frozen=True):
     new_networks: tuple[str, ...] = ()
     paused: bool = False
     """Whether sharing with everyone leaves out someone who is here."""
-    address: str = ""
+    own_addresses: tuple[str, ...] = ()
     trouble: str = ""
 
     @property
@@ -135,7 +136,7 @@ class Workspace(QObject):
             tuple(networks_to_ask_about(self.library, status.online)),
             self.overview.shares_with_everyone
             and any(c.network and not c.in_everyone for c in status.online),
-            f"{status.address}:{status.port}",
+            own_addresses(self.home, status),
             status.trouble,
         )
 

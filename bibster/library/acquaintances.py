@@ -36,3 +36,10 @@ class Acquaintances:
     def add_address(self, host: str, port: int) -> None:
         with self._db.change():
             self._db.rows("INSERT OR IGNORE INTO addresses VALUES (?, ?)", host, port)
+
+    def remove_address(self, host: str, port: int) -> bool:
+        """Returns whether it was there."""
+        with self._db.change():
+            return bool(
+                self._db.rows("DELETE FROM addresses WHERE host = ? AND port = ? RETURNING 1", host, port)
+            )

@@ -109,6 +109,8 @@ class Switchboard:
             self._leads[id] = _Lead(nearby, id)
 
     def remember(self, addresses: list[Address]) -> None:
+        """These are all the addresses that the user has given."""
+        self._leads = {key: lead for key, lead in self._leads.items() if lead.id or key in addresses}
         for address in addresses:
             self._leads.setdefault(address, _Lead([address], None))
 

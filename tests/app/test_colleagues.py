@@ -2,7 +2,8 @@ import pytest
 from app.lab import CODD, sees
 
 from bibster.app import holdings
-from bibster.app.colleagues import UnknownPeer, add_by_address, colleagues, resolve
+from bibster.app.addresses import add_by_address
+from bibster.app.colleagues import UnknownPeer, colleagues, resolve
 from bibster.app.holdings import LibraryHoldings
 from bibster.model.errors import BibsterError
 from bibster.model.peers import Peer

@@ -1,6 +1,7 @@
 """Several users of one home share its one peer."""
 
 import json
+import socket
 import stat
 import sys
 import threading
@@ -106,3 +107,14 @@ def test_serving_twice_runs_one_peer_and_closing_leaves_no_thread(make_home):
     assert set(threading.enumerate()) <= before
     with pytest.raises(PeerGone):
         ada.peer.status()
+
+
+def test_a_peer_returns_to_its_port_unless_that_is_taken(tmp_path):
+    def port_of_a_start():
+        with Home(tmp_path / "home", LOOPBACK) as home:
+            return home.peer.serve().port
+
+    first = port_of_a_start()
+    assert port_of_a_start() == first
+    with socket.create_server((LOOPBACK, first)):
+        assert port_of_a_start() != first

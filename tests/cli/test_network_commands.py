@@ -146,6 +146,9 @@ def test_an_added_address_is_remembered(make_peer, monkeypatch):
     added = bibster_json("peers", "add", f"localhost:{bob.peer.status().port}")
     assert [(each["name"], each["online"]) for each in added] == [("Bob", True)]
     assert held(bibster_json("search", "--scope", "Bob")) == {"codd70": ["Bob"]}
+    address = f"localhost:{bob.peer.status().port}"
+    assert address in bibster("peers", "remove", "localhost:1", status=1).stderr
+    assert bibster_json("peers", "remove", address) == {"addresses": []}
 
 
 def test_an_address_that_does_not_answer_is_a_warning():

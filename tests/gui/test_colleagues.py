@@ -140,7 +140,7 @@ def test_tex_that_touches_files_is_kept_only_after_a_warning(user, make_peer):
 
 
 def test_a_colleague_who_cannot_be_seen_is_added_by_address(user, make_peer, monkeypatch):
-    user.wait(lambda: user.window.workspace.neighbourhood.address)
+    user.wait(lambda: user.window.workspace.neighbourhood.own_addresses)
     monkeypatch.setenv("BIBSTER_REALM", "out-of-sight")
     port = make_peer("Hidden", "@misc{k, title = {Theirs}}").peer.status().port
     user.choose("Add a colleague by address…")
@@ -148,6 +148,11 @@ def test_a_colleague_who_cannot_be_seen_is_added_by_address(user, make_peer, mon
     assert user.sees("is not an address")
     user.type("Add a colleague by address", f"127.0.0.1:{port}", enter=True)
     user.wait(lambda: user.places().get("Hidden") == 1)
+    user.choose("Add a colleague by address…")
+    assert user.sees(f"Your own address is 127.0.0.1:{user.home.peer.status().port}")
+    user.wait(lambda: user.sees(f"127.0.0.1:{port}"))
+    user.press("Forget")
+    assert user.home.library.acquaintances.addresses() == []
 
 
 def test_the_selection_stays_when_a_colleague_arrives(user, colleagues, make_peer):
