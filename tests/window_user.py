@@ -123,8 +123,10 @@ class User:
 
     def scope(self, text):
         menu = self.named("Where to search").menu()
-        menu.aboutToShow.emit()
-        next(each for each in menu.actions() if each.text() == text).trigger()
+        menu.popup(QPoint())
+        spot = menu.actionGeometry(next(each for each in menu.actions() if each.text() == text)).center()
+        self.qtbot.mouseClick(menu, LEFT, pos=spot)
+        menu.hide()
         self.settle()
 
     @property

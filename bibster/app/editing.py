@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 
 from bibster.formats.bibtex.blocks import RawEntry, split
+from bibster.formats.bibtex.names import looks_comma_separated
 from bibster.formats.bibtex.tex import escape_typed, with_plain_accents
 from bibster.formats.bibtex.values import expand
 from bibster.library.entries import Stored
@@ -12,6 +13,8 @@ from bibster.model.errors import BibsterError
 
 # No field can have these names.
 KEY, TYPE, SOURCE = "@key", "@type", "@source"
+# Two are left alone, since "García Márquez, Gabriel José" is one person.
+_FULL_NAMES = re.compile(r"(?:[^,{} ]+ (?:(?! and )[^,{}])+, ?){2,}[^,{}]+")
 
 
 class Outdated(BibsterError):
@@ -44,12 +47,19 @@ def edit(library: Library, id: int, field: str, typed: str, based_on: str | None
         elif field == TYPE:
             library.editor.set_fields(id, key, typed, {})
         else:
-            library.editor.set_fields(id, key, kind, {field: escape_typed(field, _tidy(typed))})
+            library.editor.set_fields(id, key, kind, {field: _as_tex(field, typed)})
 
 
 def create(library: Library, kind: str, typed: Mapping[str, str]) -> int:
-    fields = {field: escape_typed(field, _tidy(text)) for field, text in typed.items() if field != KEY}
+    fields = {field: _as_tex(field, text) for field, text in typed.items() if field != KEY}
     return library.editor.create_from_fields(typed.get(KEY, "").strip(), kind, fields)
+
+
+def _as_tex(field: str, typed: str) -> str:
+    tex = escape_typed(field, _tidy(typed))
+    if field in ("author", "editor") and (looks_comma_separated(tex) or _FULL_NAMES.fullmatch(tex)):
+        raise BibsterError(f"Put “and” between the {field}s: BibTeX would read this as one person.")
+    return tex
 
 
 def _tidy(text: str) -> str:

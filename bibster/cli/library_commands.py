@@ -10,6 +10,7 @@ from bibster.app.importing import import_files, summary
 from bibster.app.searching import duplicates_among, duplicates_in
 from bibster.cli.options import Options, QueryCommand, with_options
 from bibster.cli.output import show, warn, warn_of
+from bibster.model.errors import BibsterError
 from bibster.model.query import parse
 from bibster.model.text import counted
 from bibster.model.topics import acm
@@ -50,7 +51,14 @@ def export(options: Options, query: tuple[str, ...], format: str, output: Path |
     text = exporting.export(home.library, ids if wanted.clauses else None, format)
     document: dict[str, object] = {"entries": len(ids), "format": format}
     if output and str(output) != "-":
+        if not ids and output.is_file() and output.stat().st_size:
+            raise BibsterError(f"There are no entries to export, so {output} is left as it is.")
         exporting.save(home, text, output)
+        if (
+            output.suffix in {each.suffix for each in exporting.FORMATS.values()} - {".bib"}
+            and format == "bibtex"
+        ):
+            warn("The format is BibTeX, whatever the file is called. --format chooses another.")
         warn(f"Wrote {counted(len(ids), 'entry')} to {output}.")
         show(options, document | {"file": file_name(output)}, [])
     elif options.json and "json" not in format:

@@ -55,6 +55,8 @@ def run(open_window: OpenWindow, open_demo: Callable[[], None]) -> None:
     @click.argument("files", nargs=-1, type=library_commands.FILE)
     @with_options
     def open_(options: Options, files: tuple[Path, ...]) -> None:
+        if missing := next((file for file in files if not os.path.lexists(file)), None):
+            raise BibsterError(f"There is no file {missing}.")
         open_window(options.home, options.interface, files)
 
     @bibster.command()

@@ -1,15 +1,18 @@
 """Lets the window close only when nothing that the user typed or started would be lost unasked."""
 
-from PySide6.QtCore import QObject
+from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
 from bibster.gui.entry_pane import EntryPane
 from bibster.gui.files import Files
 from bibster.gui.problems import ProblemsPage
 from bibster.gui.widgets import confirm
+from bibster.model.text import counted
 
 
 class Closing(QObject):
+    draft_wanted = Signal(int, str)
+
     def __init__(self, window: QWidget, pane: EntryPane, problems: ProblemsPage, files: Files) -> None:
         super().__init__(window)
         self._window, self._pane, self._problems, self._files = window, pane, problems, files
@@ -26,7 +29,10 @@ class Closing(QObject):
         elif edits.waiting:
             self._waiting = True
         elif edits.drafts:
-            self._ask(f"An edit could not be saved. {next(iter(edits.drafts.values())).refusal}")
+            (id, field), draft = next(iter(edits.drafts.items()))
+            self.draft_wanted.emit(id, field)
+            number = counted(len(edits.drafts), "edit")
+            self._ask(f"{number} could not be saved. In the selected entry: {draft.refusal}")
         elif self._problems.has_drafts:
             self._ask("An entry that you were mending in Problems has not been added yet.")
         else:

@@ -33,6 +33,12 @@ class Dialog(QDialog):
         self.setMinimumWidth(_WIDTH)
         self.resize(_WIDTH, self.heightForWidth(_WIDTH))
 
+    def open(self) -> None:
+        """In the middle of the window, where it has room to grow by an error."""
+        if parent := self.parentWidget():
+            self.move(parent.window().geometry().center() - self.rect().center())
+        super().open()
+
     def submit(self) -> None:
         self.accept()
 

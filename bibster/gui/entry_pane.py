@@ -22,7 +22,8 @@ from bibster.model.text import counted
 
 class EntryPane(QStackedWidget):
     wanted = Signal(int)
-    refused_elsewhere = Signal(int, str)
+    work_wanted = Signal(object)
+    refused_elsewhere = Signal(int, str, str)
     """An edit was refused after the user had moved on from it."""
 
     def __init__(self, workspace: Workspace, commands: EntryActions) -> None:
@@ -47,6 +48,7 @@ class EntryPane(QStackedWidget):
         self._tabs.currentChanged.connect(self._tab_changed)
         self.details.wanted.connect(self.wanted)
         self._similar.wanted.connect(self.wanted)
+        self._similar.work_wanted.connect(self.work_wanted)
         self.edits.refused.connect(self._refused)
         workspace.saving_typed.connect(self.commit)
         workspace.library_changed.connect(self._read)
@@ -68,6 +70,9 @@ class EntryPane(QStackedWidget):
             self._shown = None
             self.details.show_work(work)
             self._show_tabs(work.entry, work.own, cut_short(format_record(work.entry.record)), None)
+
+    def turn_to(self, field: str = "") -> None:
+        self._tabs.setCurrentWidget(self._source if field == SOURCE else self.details)
 
     def being_edited(self) -> int | None:
         """The entry in which the cursor stands."""
@@ -109,9 +114,9 @@ class EntryPane(QStackedWidget):
     def _refused(self, id: int, field: str, cause: str) -> None:
         if self._shown and self._selection.ids == [id] == [self._shown.stored.id]:
             self._show_own(self._shown)
-            self._tabs.setCurrentWidget(self._source if field == SOURCE else self.details)
+            self.turn_to(field)
         else:
-            self.refused_elsewhere.emit(id, cause)
+            self.refused_elsewhere.emit(id, field, cause)
 
     def _show_several(self) -> None:
         selection, commands = self._selection, self._commands

@@ -22,7 +22,7 @@ _TYPES = {
 }
 _FIELDS = {
     "author": "Authors", "editor": "Editors", "booktitle": "In", "journaltitle": "Journal", "doi": "DOI",
-    "url": "URL", "isbn": "ISBN", "issn": "ISSN", "howpublished": "Published",
+    "url": "URL", "isbn": "ISBN", "issn": "ISSN", "howpublished": "Published", "type": "Subtype",
 }  # fmt: skip
 _STAND_INS = {"year": "date", "journal": "journaltitle", "school": "institution", "author": "editor"}
 """An entry that has the second has no use for an empty first."""

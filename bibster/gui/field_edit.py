@@ -23,6 +23,8 @@ class FieldEdit(QTextEdit):
         super().__init__(acceptRichText=False, tabChangesFocus=True)
         self._shown = self._typed = self._before = ""
         self._editing = False
+        self.entered = False
+        """Whether it was last left by Enter, and so may take the cursor back to report a mistake."""
         self.setAccessibleName(name)
         self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
@@ -48,6 +50,12 @@ class FieldEdit(QTextEdit):
             self._shown = self._typed = self._before = text
             self.edited.emit(text)
 
+    def revert(self) -> None:
+        self._editing = False
+        self.reverted.emit()
+        self.clearFocus()
+        self.left.emit()
+
     def stop_editing(self) -> None:
         self.commit()
         self._editing = False
@@ -68,13 +76,11 @@ class FieldEdit(QTextEdit):
     def keyPressEvent(self, event: QKeyEvent) -> None:
         shifted = event.modifiers() & Qt.KeyboardModifier.ShiftModifier
         if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter) and not shifted:
+            self.entered = True
             self.clearFocus()
             self.left.emit()
         elif event.key() == Qt.Key.Key_Escape:
-            self._editing = False
-            self.reverted.emit()
-            self.clearFocus()
-            self.left.emit()
+            self.revert()
         else:
             super().keyPressEvent(event)
 
@@ -82,6 +88,7 @@ class FieldEdit(QTextEdit):
         event.ignore()
 
     def _start(self) -> None:
+        self.entered = False
         self._editing = True
         self._put(self._typed)
         self._before = typed_in(self)

@@ -17,6 +17,7 @@ from bibster.model.entry import Entry
 from bibster.model.errors import BibsterError
 
 _NAMES = "Ada Lovelace and Charles Babbage"
+_PEOPLE_SHOWN = 20
 
 
 class _Line(QWidget):
@@ -26,8 +27,13 @@ class _Line(QWidget):
         self.edit, self.error = FieldEdit(name), label(role="error")
         self.name = _name_label(name, field.lstrip("@"))
         self.edit.setPlaceholderText(_NAMES if field in ("author", "editor") else "—")
-        self.error.hide()
-        self.setLayout(column(self.edit, self.error, spacing=0))
+        self.revert = button("Revert", self.edit.revert, "link")
+        self.setLayout(column(self.edit, self.error, row(self.revert, None), spacing=0))
+        self.show_refusal("")
+
+    def show_refusal(self, cause: str) -> None:
+        say(self.error, cause and f"Not saved. {cause}")
+        self.revert.setVisible(bool(cause))
 
 
 class Fields(QWidget):
@@ -113,7 +119,9 @@ class Fields(QWidget):
         line.edit.setReadOnly(not self._id)
         typed = draft.text if draft else self._typed.get(field, "")
         line.edit.set_value(cut_short(typed if draft else _shown(entry, field)), typed)
-        say(line.error, f"Not saved. {draft.refusal}" if draft and draft.refusal else "")
+        line.show_refusal(draft.refusal if draft else "")
+        if draft and draft.refusal and line.edit.entered:
+            line.edit.setFocus()
 
     def _line(self, field: str) -> _Line:
         if field not in self._lines:
@@ -157,7 +165,9 @@ class Fields(QWidget):
 def _shown(entry: Entry, field: str) -> str:
     text = entry.key if field == KEY else entry.fields.get(field, "")
     if people := {"author": entry.authors, "editor": entry.editors}.get(field):
-        return ", ".join(map(str, people)) + " et al." * text.lower().endswith(" and others")
+        rest = f" and {len(people) - _PEOPLE_SHOWN:,} more" * (len(people) > _PEOPLE_SHOWN)
+        others = " et al." * text.lower().endswith(" and others")
+        return ", ".join(map(str, people[:_PEOPLE_SHOWN])) + (rest or others)
     return text
 
 

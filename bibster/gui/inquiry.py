@@ -50,10 +50,10 @@ class Inquiry(QObject):
     def works(self) -> list[Work]:
         return in_order(self.answers.works, self._order)
 
-    def ask(self, view: View) -> None:
+    def ask(self, view: View, order: Order) -> None:
         """While the user types on, the last answers stay in sight until there are new ones."""
         typing = self._view is not None and replace(self._view, search=view.search) == view
-        self._view, self._limit = view, FIRST_LIMIT
+        self._view, self._order, self._limit = view, order, FIRST_LIMIT
         if not typing:
             self.answers = _NOTHING_YET
         self._restart(after_pause=typing)

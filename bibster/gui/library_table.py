@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from msgspec import Struct
 from PySide6.QtCore import Qt
 
 from bibster.gui import look
@@ -15,13 +16,20 @@ from bibster.model.topics import acm
 PAGE = 100
 _MOST_REMEMBERED = 5000
 _COLUMNS = ("title", "author", "year", "venue", "topic")
-_DISPLAY, _TIP, _ICON, _COLOUR = (
+_DISPLAY, _TIP, _ICON, _COLOUR, _SHADE = _ROLES = (
     Qt.ItemDataRole.DisplayRole,
     Qt.ItemDataRole.ToolTipRole,
     Qt.ItemDataRole.DecorationRole,
     Qt.ItemDataRole.ForegroundRole,
+    Qt.ItemDataRole.BackgroundRole,
 )
-_ROLES = frozenset({_DISPLAY, _TIP, _ICON, _COLOUR})
+
+
+class Found(Struct, frozen=True):
+    ids: list[int]
+    first_page: list[Stored]
+    works: list[list[int]]
+    """If there are any, the stripes follow them rather than the rows."""
 
 
 class _Model(TableModel):
@@ -29,15 +37,18 @@ class _Model(TableModel):
         super().__init__(_COLUMNS, table)
         self._workspace = workspace
         self.ids: list[int] = []
-        self._known: dict[int, Stored] = {}
+        self.known: dict[int, Stored] = {}
         """May be out of date, and is shown until its page has been read again."""
+        self._shaded: set[int] = set()
         self._asked: set[int] = set()
 
-    def replace(self, ids: list[int], first_page: list[Stored]) -> None:
+    def replace(self, found: Found) -> None:
+        ids, first_page = found.ids, found.first_page
         self.beginResetModel()
         self.ids = ids
+        self._shaded = {id for copies in found.works[1::2] for id in copies}
         self._asked = {0} if [each.id for each in first_page] == ids[:PAGE] else set()
-        self._known |= {each.id: each for each in first_page}
+        self.known |= {each.id: each for each in first_page}
         self.endResetModel()
 
     def rowCount(self, parent: Index = ROOT) -> int:
@@ -47,9 +58,11 @@ class _Model(TableModel):
         if role not in _ROLES or not index.isValid():
             return None
         row, column = index.row(), _COLUMNS[index.column()]
+        if role == _SHADE:
+            return look.TINT if self.ids[row] in self._shaded else None
         self._read(row // PAGE)
         self._read((row + PAGE // 2) // PAGE)
-        if not (stored := self._known.get(self.ids[row])):
+        if not (stored := self.known.get(self.ids[row])):
             return None
         entry = stored.entry
         if role == _DISPLAY:
@@ -70,9 +83,9 @@ class _Model(TableModel):
         def take(found: list[Stored]) -> None:
             if ids is not self.ids:
                 return
-            if len(self._known) > _MOST_REMEMBERED:
-                self._known, self._asked = {}, {page}
-            self._known |= {each.id: each for each in found}
+            if len(self.known) > _MOST_REMEMBERED:
+                self.known, self._asked = {}, {page}
+            self.known |= {each.id: each for each in found}
             self.dataChanged.emit(self.index(0, 0), self.index(len(ids) - 1, len(_COLUMNS) - 1))
 
         wanted = ids[page * PAGE : (page + 1) * PAGE]
@@ -84,7 +97,6 @@ class LibraryTable(Table):
         super().__init__("Entries", _COLUMNS)
         self._model = _Model(workspace, self)
         self.adopt(self._model)
-        self.setAlternatingRowColors(True)
 
     @property
     def ids(self) -> list[int]:
@@ -94,14 +106,19 @@ class LibraryTable(Table):
     def selection(self) -> Selection:
         return Selection([self.ids[row] for row in self.selected_rows()])
 
-    def show_entries(
-        self, ids: list[int], first_page: list[Stored], same_view: bool, reveal: int | None
-    ) -> None:
+    @property
+    def selection_is_private(self) -> bool:
+        """As far as the rows have been read."""
+        known = filter(None, map(self._model.known.get, self.selection.ids))
+        return {each.private for each in known} == {True}
+
+    def show_entries(self, found: Found, same_view: bool, reveal: int | None) -> None:
         """When the selected entry leaves the same view, as by being deleted, the next one is selected."""
-        before = self.selected_rows()
+        ids, before = found.ids, self.selected_rows()
         wanted = {reveal} if reveal else set(self.selection.ids)
         position = self.begin_replacing()
-        self._model.replace(ids, first_page)
+        self._model.replace(found)
+        self.setAlternatingRowColors(not found.works)
         rows = [row for row, id in enumerate(ids) if id in wanted] if wanted else []
         if ids and not rows:
             rows = [min(before[0], len(ids) - 1) if same_view and before else 0]

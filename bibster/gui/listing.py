@@ -10,14 +10,13 @@ from bibster.gui.colleague_cards import ColleagueCards
 from bibster.gui.files import Files
 from bibster.gui.inquiry import Inquiry
 from bibster.gui.jobs import Job, Latest
-from bibster.gui.library_table import PAGE, LibraryTable
+from bibster.gui.library_table import PAGE, Found, LibraryTable
 from bibster.gui.notices import AdvicePage
 from bibster.gui.problems import ProblemsPage
 from bibster.gui.view import PROBLEMS, RECOMMENDED, Selection, View
 from bibster.gui.widgets import OneLine, button, column, row, tip
 from bibster.gui.works_table import WorksTable
 from bibster.gui.workspace import Workspace
-from bibster.library.entries import Stored
 from bibster.model.errors import Problem
 from bibster.model.query import parse
 
@@ -35,9 +34,7 @@ class Listing(QFrame):
         self._finding = Latest(workspace.jobs, self)
         self.inquiry = Inquiry(workspace, self)
         self.entries = LibraryTable(workspace)
-        self.works = WorksTable(
-            "Colleagues’ works", ("title", "author", "year", "venue", "keep"), unfolds=True
-        )
+        self.works = WorksTable("Colleagues’ works", ("title", "author", "year", "venue", "keep"))
         self.problems = ProblemsPage(workspace)
         self.advice = AdvicePage()
         self.cards = ColleagueCards()
@@ -59,7 +56,7 @@ class Listing(QFrame):
         self.setLayout(layout)
 
         self.entries.order_changed.connect(self._sort_entries)
-        self.works.order_changed.connect(lambda: self.inquiry.sort(self.works.order))
+        self.works.order_changed.connect(self._sort_works)
         self.entries.selection_changed.connect(self.selection_changed)
         self.works.selection_changed.connect(self.selection_changed)
         self.inquiry.changed.connect(self._show_answers)
@@ -74,13 +71,15 @@ class Listing(QFrame):
         return page.selection if isinstance(page, LibraryTable | WorksTable) else Selection()
 
     def show_view(self, view: View, reveal: int | None = None) -> None:
+        if view.place == RECOMMENDED != self._view.place:  # Its own order is the point of it.
+            self.works.unsort()
         self._view, self._reveal = view, reveal
         if view.scope is None:
             self.inquiry.drop()
             self._read_library()
         else:
             self._finding.stop()
-            self.inquiry.ask(view)
+            self.inquiry.ask(view, self.works.order)
 
     def take_focus(self) -> None:
         if page := self._pages.currentWidget():
@@ -91,26 +90,33 @@ class Listing(QFrame):
         self.entries.clearSelection()
         self._read_library()
 
+    def _sort_works(self) -> None:
+        self._shown = None
+        self.works.clearSelection()
+        self.inquiry.sort(self.works.order)
+
     def _read_library(self) -> None:
         view, order, library = self._view, self.entries.order, self._workspace.library
 
-        def find(job: Job) -> tuple[list[int], list[Stored]]:
+        def find(job: Job) -> Found:
             with library.snapshot():
                 ids = library.search.find(parse(view.query), view.shelf, order)
-                return ids, library.entries.get(ids[:PAGE])
+                works = library.works.of(ids) if view.place.kind == "duplicates" else []
+                ids = [id for copies in works for id in copies] or ids
+                return Found(ids, library.entries.get(ids[:PAGE]), works)
 
         if view.place == PROBLEMS:
             self._finding.start("reading", lambda job: library.problems.all(), self._show_problems)
         elif view.scope is None:
             self._finding.start("reading", find, self._show_entries)
 
-    def _show_entries(self, found: tuple[list[int], list[Stored]]) -> None:
-        ids, first_page = found
+    def _show_entries(self, found: Found) -> None:
+        ids = found.ids
         same_view, edited = self._shown == self._view, self._being_edited()
         # An edit can make an entry match no longer. It stays until the user has finished with it.
         if same_view and edited and edited not in ids and edited in self.entries.ids:
             ids.insert(self.entries.ids.index(edited), edited)
-        self.entries.show_entries(ids, first_page, same_view, self._reveal)
+        self.entries.show_entries(found, same_view, self._reveal)
         self._reveal = None
         self._turn_to(self.entries if ids else self.advice)
 

@@ -6,7 +6,7 @@ import qtawesome
 from PySide6.QtGui import QColor, QIcon, QPalette
 
 # Icons keep these very objects and read them at each paint, so a change of theme reaches every icon.
-INK, MUTED, ACCENT, ON_ACCENT, GOOD, BAD, LINE = (QColor() for _ in range(7))
+INK, MUTED, ACCENT, ON_ACCENT, GOOD, BAD, LINE, TINT = (QColor() for _ in range(8))
 _INKS = {"ink": INK, "muted": MUTED, "accent": ACCENT, "on accent": ON_ACCENT, "good": GOOD, "bad": BAD}
 
 
@@ -29,13 +29,14 @@ def adopt(palette: QPalette) -> str:
         (INK, _mix(paper, ink, 0.8)),
         (MUTED, _mix(paper, ink, 0.62)),
         (LINE, _mix(paper, ink, 0.2)),
+        (TINT, _mix(paper, highlight, 0.1)),
         (ACCENT, _mix(highlight, ink, 0.35 if dark else 0.2)),
         (ON_ACCENT, palette.color(QPalette.ColorGroup.Active, role.HighlightedText)),
         (GOOD, QColor("#5fcf80" if dark else "#1b7f3b")),
         (BAD, QColor("#ff8a80" if dark else "#b3261e")),
     ):
         colour.setRgba(value.rgba())
-    line, accent, bad, tint = LINE.name(), ACCENT.name(), BAD.name(), _mix(paper, highlight, 0.1).name()
+    line, accent, bad, tint = LINE.name(), ACCENT.name(), BAD.name(), TINT.name()
     return f"""
         QLabel[role="muted"], QLabel[role="section"] {{ color: {MUTED.name()}; }}
         QLabel[role="section"], QLabel[role="heading"] {{ font-weight: 600; }}

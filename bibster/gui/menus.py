@@ -94,8 +94,11 @@ class Menus(QObject):
         self._remove = add(
             "&Remove from this collection", lambda: commands.remove_from(window.view.collection or 0)
         )
-        add("Make &private", lambda: commands.set_private(True), icon="lock-outline")
-        add("Allow &sharing", lambda: commands.set_private(False))
+        self._private = add("&Private: never share", lambda: commands.set_private(self._private.isChecked()))
+        self._private.setCheckable(True)
+        menu.aboutToShow.connect(
+            lambda: self._private.setChecked(window.listing.entries.selection_is_private)
+        )
         menu.addSeparator()
         delete = add("&Delete…", commands.delete, "Del", "delete-outline")
         # Only in the table: in the sidebar, the key would seem to mean the collection.

@@ -1,5 +1,6 @@
 """A new entry, typed into a form or pasted as BibTeX."""
 
+import re
 from collections.abc import Callable
 
 from PySide6.QtWidgets import QFormLayout, QLineEdit, QTabWidget, QWidget
@@ -34,6 +35,7 @@ class NewEntry(Dialog):
         tabs.addTab(page, "Form")
         tabs.addTab(self._source, "BibTeX")
         self._kind.currentIndexChanged.connect(self._show_fields)
+        self._lines["title"].textEdited.connect(self._notice_bibtex)
         self._show_fields()
         self.resize(600, self.sizeHint().height())
         self._lines["title"].setFocus()
@@ -50,6 +52,13 @@ class NewEntry(Dialog):
             return id
 
         self.change(self._workspace, add, self._added)
+
+    def _notice_bibtex(self, title: str) -> None:
+        if re.match(r"\s*@\w+\s*[{(].*=", title, re.DOTALL):
+            self._source.setPlainText(title)
+            self._lines["title"].clear()
+            self._tabs.setCurrentWidget(self._source)
+            self._source.setFocus()
 
     def _show_fields(self) -> None:
         wanted = {"title", KEY, *expected_fields(self._kind.kind)}

@@ -4,11 +4,12 @@ from collections.abc import Sequence
 
 from PySide6.QtCore import QSignalBlocker, Qt, Signal
 from PySide6.QtGui import QAction, QKeyEvent
-from PySide6.QtWidgets import QFrame, QLineEdit, QMenu, QPushButton, QToolButton
+from PySide6.QtWidgets import QFrame, QLineEdit, QPushButton, QToolButton
 
 from bibster.gui import captions, look
+from bibster.gui.scope_menu import ScopeMenu
 from bibster.gui.search_form import SearchForm
-from bibster.gui.view import Scope, View
+from bibster.gui.view import View
 from bibster.gui.widgets import column, elided, literal, row, tip
 from bibster.gui.workspace import Workspace
 from bibster.model.query import while_typing
@@ -49,13 +50,12 @@ class SearchBar(QFrame):
     def __init__(self, workspace: Workspace, actions: Sequence[QAction]) -> None:
         super().__init__()
         self._workspace = workspace
-        self._view = View()
         self.box = SearchBox()
-        self._scope, self._menu = QPushButton(), QMenu(self)
+        self._scope, self._menu = QPushButton(), ScopeMenu(workspace, self)
         self._scope.setAccessibleName("Where to search")
         self._scope.setMenu(self._menu)
         self._scope.setMinimumWidth(self.fontMetrics().horizontalAdvance("All colleagues") + 70)
-        self._menu.aboutToShow.connect(self._fill_menu)
+        self._menu.chosen.connect(self.scope_changed)
         self.form = SearchForm()
         self.form.hide()
         self.by_field = QAction(look.icon("tune-variant"), "Search by &field", self, checkable=True)
@@ -73,7 +73,7 @@ class SearchBar(QFrame):
         self._offer_types()
 
     def show_view(self, view: View) -> None:
-        self._view = view
+        self._menu.show_scope(view.scope)
         if not view.search and self._search():
             with QSignalBlocker(self):
                 self.box.clear()
@@ -93,30 +93,14 @@ class SearchBar(QFrame):
 
     def _fold(self, out: bool) -> None:
         self.form.setVisible(out)
-        if not out:  # A condition that cannot be seen must not hide entries.
+        if out:
+            self.form.setFocus()
+        else:  # A condition that cannot be seen must not hide entries.
             self.form.clear()
             self._changed()
 
     def _offer_types(self) -> None:
         self.form.kinds.offer(self._workspace.overview.counts.types)
-
-    def _fill_menu(self) -> None:
-        scope = self._view.scope
-        self._menu.clear()
-        self._offer("My library", scope is None, None)
-        self._offer("All colleagues", scope == (), ())
-        chosen = scope or ()
-        if present := [c for c in self._workspace.neighbourhood.colleagues if c.online or c.id in chosen]:
-            self._menu.addSeparator()
-            self._menu.addAction("Only these colleagues:").setEnabled(False)
-        for each in sorted(present, key=lambda colleague: colleague.name):
-            self._offer(each.name, each.id in chosen, tuple(sorted({*chosen} ^ {each.id})) or None)
-
-    def _offer(self, name: str, checked: bool, scope: Scope) -> None:
-        action = self._menu.addAction(literal(name))
-        action.setCheckable(True)
-        action.setChecked(checked)
-        action.triggered.connect(lambda: self.scope_changed.emit(scope))
 
 
 def _tool(action: QAction) -> QToolButton:

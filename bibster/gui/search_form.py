@@ -21,6 +21,7 @@ class SearchForm(QWidget):
         self.kinds = TypeBox(any_type=True)
         self.kinds.currentIndexChanged.connect(self.changed)
         self._lines = {name: self._line(name.capitalize()) for name in ("author", "title", "venue")}
+        self.setFocusProxy(self._lines["author"])
         self._years = [self._line(name) for name in ("From year", "To year")]
         for year in self._years:
             year.setPlaceholderText(year.accessibleName().split()[0].lower())

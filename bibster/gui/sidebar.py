@@ -140,7 +140,9 @@ class Sidebar(QTreeWidget):
         yield _Line("Recommended", RECOMMENDED, ("star-outline",))
         shared = sum(each.entries for each in neighbourhood.online)
         yield _Line("All colleagues", COLLEAGUES, ("account-group-outline",), shared)
-        yield from map(_colleague, sorted(neighbourhood.colleagues, key=lambda c: (not c.online, c.name)))
+        # Someone who came, shared nothing and left would only be clutter.
+        listed = (c for c in neighbourhood.colleagues if c.online or c.entries or c.id == self._place.id)
+        yield from map(_colleague, sorted(listed, key=lambda c: (not c.online, c.name)))
         if overview.collections:
             yield _Line("COLLECTIONS")
         for each in overview.collections:

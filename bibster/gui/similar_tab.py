@@ -1,6 +1,6 @@
 """The Similar tab. Colleagues are asked only while it is open."""
 
-from PySide6.QtCore import Signal
+from PySide6.QtCore import QModelIndex, Signal
 from PySide6.QtWidgets import QFrame, QWidget
 
 from bibster.app.recommending import similar_from_colleagues, similar_in_library
@@ -19,7 +19,7 @@ class _Section(QWidget):
     def __init__(self, name: str, columns: tuple[str, ...]) -> None:
         super().__init__()
         self.works: list[Work] = []
-        self.table = WorksTable(f"Similar entries {name.lower()}", columns, unfolds=False)
+        self.table = WorksTable(f"Similar entries {name.lower()}", columns, narrow=True)
         self.table.horizontalHeader().hide()
         self._note = label(role="muted")
         layout = column(column(label(name, "section"), self._note, margin=12, spacing=4), spacing=0)
@@ -34,6 +34,7 @@ class _Section(QWidget):
 
 class SimilarTab(QFrame):
     wanted = Signal(int)
+    work_wanted = Signal(object)
 
     def __init__(self, workspace: Workspace, commands: EntryActions) -> None:
         super().__init__()
@@ -43,6 +44,7 @@ class SimilarTab(QFrame):
         self._theirs = _Section("From colleagues", ("title", "keep"))
         self._mine = _Section("In your library", ("title",))
         self._theirs.table.keep_wanted.connect(commands.keep)
+        self._theirs.table.doubleClicked.connect(self._look_up)
         self._mine.table.activated.connect(lambda index: self.wanted.emit(self._mine.works[index.row()].own))
         self.setProperty("role", "paper")
         self.setLayout(column(self._theirs, self._mine, spacing=0))
@@ -73,6 +75,10 @@ class SimilarTab(QFrame):
         self._asked = None
         self._asking.stop()
         self._reading.stop()
+
+    def _look_up(self, index: QModelIndex) -> None:
+        if index.column() == 0:
+            self.work_wanted.emit(self._theirs.works[index.row()])
 
     def _check_own(self) -> None:
         works, library = self._theirs.works, self._workspace.library

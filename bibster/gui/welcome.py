@@ -24,8 +24,9 @@ class Welcome(QScrollArea):
         super().__init__(widgetResizable=True)
         self._workspace = workspace
         self._paths: list[Path] = []
-        self._name = name_edit(workspace)
-        self._name.returnPressed.connect(self.focusNextChild)
+        self._name, self._error = name_edit(workspace), label(role="error")
+        self._name.returnPressed.connect(self._move_on)
+        self._name.textEdited.connect(self._error.clear)
         self._listed = label()
         self._listed.setAlignment(Qt.AlignmentFlag.AlignCenter)
         choose = button("Choose files…", lambda: files.choose(self.offer))
@@ -33,7 +34,6 @@ class Welcome(QScrollArea):
         self._forget = button("Clear", lambda: self._list([]))
         drop = column(self._listed, row(None, choose, use_sample, self._forget, None), margin=18, spacing=12)
         self._choice = AudienceChoice(workspace.overview.grants.get(None, ()), ())
-        self._error = label(role="error")
         self._start = button("Start", self._finish, "primary")
         self._start.setAutoDefault(True)
         last = row(self._error, self._start)
@@ -57,6 +57,10 @@ class Welcome(QScrollArea):
 
     def offer(self, paths: Sequence[Path]) -> None:
         self._list(list(dict.fromkeys([*self._paths, *paths])))
+
+    def _move_on(self) -> None:
+        self.window().setAttribute(Qt.WidgetAttribute.WA_KeyboardFocusChange)  # Or no button shows the focus.
+        self.focusNextChild()
 
     def _list(self, paths: list[Path]) -> None:
         self._paths = paths

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QMainWindow, QSplitter, QStackedWidget
 
 from bibster.app.home import Home
 from bibster.app.importing import sample, summary
+from bibster.app.results import Work
 from bibster.gui import captions, look
 from bibster.gui.closing import Closing
 from bibster.gui.entry_actions import EntryActions
@@ -26,6 +27,7 @@ from bibster.gui.welcome import Welcome
 from bibster.gui.widgets import column, confirm, frame
 from bibster.gui.workspace import Workspace
 from bibster.library.importing import Report
+from bibster.model.query import term
 from bibster.model.text import counted
 
 _ROOM_FOR_FRAME = QSize(6, 32)
@@ -156,6 +158,8 @@ class Window(QMainWindow):
         self.listing.advice.step_taken.connect(self._take_step)
         self.listing.works.keep_wanted.connect(self.entry_actions.keep)
         self.entry_pane.details.fields.left.connect(self.listing.take_focus)
+        self._closing.draft_wanted.connect(self._show_draft)
+        self.entry_pane.work_wanted.connect(self._look_up)
         self.entry_pane.wanted.connect(self.reveal)
         self.entry_pane.refused_elsewhere.connect(self._report_refusal)
         self.entry_actions.created.connect(self._show_created)
@@ -214,10 +218,18 @@ class Window(QMainWindow):
         else:
             self.workspace.said.emit(summary(report))
 
-    def _report_refusal(self, id: int, cause: str) -> None:
-        self.banner.tell(
-            f"Your edit was not saved. {cause}", {"Back to it": lambda: self.reveal(id)}, alarm=True
-        )
+    def _report_refusal(self, id: int, field: str, cause: str) -> None:
+        back = {"Back to it": lambda: self._show_draft(id, field)}
+        self.banner.tell(f"Your edit was not saved. {cause}", back, alarm=True)
+
+    def _show_draft(self, id: int, field: str) -> None:
+        self.reveal(id)
+        self.entry_pane.turn_to(field)
+
+    def _look_up(self, work: Work) -> None:
+        self.show_view(View().at(COLLEAGUES))
+        self.search_bar.box.setText(term("title", work.entry.title))
+        self.entry_pane.turn_to()
 
     def _show_created(self, id: int) -> None:
         self.show_view(View(self.view.place if self.view.collection else ALL), id)

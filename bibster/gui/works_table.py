@@ -34,6 +34,11 @@ class _Row(Struct, frozen=True):
         return len(self.work.copies) > 1
 
     @property
+    def citation(self) -> str:
+        entry = self.work.entry
+        return " · ".join(filter(None, [f"{entry.byline} {entry.year or ''}".strip(), *self.work.reasons]))
+
+    @property
     def second_line(self) -> str:
         holders = ", ".join(self.work.holders)
         if self.is_copy:
@@ -90,14 +95,19 @@ class _Painter(QStyledItemDelegate):
             painter.setPen(ink if selected else look.GOOD if row.work.own else look.ACCENT)
             self._paint_keep(painter, area, str(index.data()), bool(row.work.own))
         elif column == "title":
-            if row.can_unfold and self._table.unfolds:
+            if row.can_unfold and not self._table.narrow:
                 arrow = look.icon("chevron-down" if row.unfolded else "chevron-right")
                 arrow.paint(painter, QRect(area.left() + 3, area.center().y() - 8, 18, 18), mode=mode)
-            area = area.adjusted(_GUTTER * (1 + row.is_copy) if self._table.unfolds else 12, 4, -4, -5)
+            area = area.adjusted(12 if self._table.narrow else _GUTTER * (1 + row.is_copy), 4, -4, -5)
             _write(painter, area, Qt.AlignmentFlag.AlignTop, str(index.data()))
             painter.setPen(ink if selected else look.MUTED)
             painter.setFont(scaled(option.font, 0.92))
-            _write(painter, area, Qt.AlignmentFlag.AlignBottom, row.second_line)
+            _write(
+                painter,
+                area,
+                Qt.AlignmentFlag.AlignBottom,
+                row.citation if self._table.narrow else row.second_line,
+            )
         else:
             _write(painter, area.adjusted(4, 0, -4, 0), Qt.AlignmentFlag.AlignVCenter, str(index.data()))
         painter.restore()
@@ -117,9 +127,10 @@ def _write(painter: QPainter, area: QRect, alignment: Qt.AlignmentFlag, text: st
 class WorksTable(Table):
     keep_wanted = Signal(object)
 
-    def __init__(self, name: str, columns: Sequence[str], unfolds: bool) -> None:
+    def __init__(self, name: str, columns: Sequence[str], narrow: bool = False) -> None:
+        """A narrow table has no columns for authors and year, and does not unfold."""
         super().__init__(name, columns)
-        self.unfolds = unfolds
+        self.narrow = narrow
         self._works: list[Work] = []
         self._unfolded: set[tuple[bool, str, str]] = set()
         self._model = _Model(columns, self)
@@ -167,6 +178,6 @@ class WorksTable(Table):
             super().keyPressEvent(event)
 
     def _unfold(self, row: _Row, unfolded: bool) -> None:
-        if row.can_unfold and self.unfolds:
+        if row.can_unfold and not self.narrow:
             self._unfolded = self._unfolded | row.marks if unfolded else self._unfolded - row.marks
             self.show_works(self._works)

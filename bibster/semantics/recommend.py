@@ -32,6 +32,7 @@ _MAX_POSTINGS = 25
 """Entries kept for each author and word. It bounds a fit, and a word in more titles says little anyway."""
 _MAX_NAME = 60
 _MAX_QUOTED = 60
+_ALIKE = 0.4
 
 # Words that titles in every field use.
 _EMPTY_WORDS = SMALL_WORDS | {
@@ -163,7 +164,10 @@ class Profile:
         if nearest is None:
             return None
         cosine = products[nearest] / math.hypot(*rarities.values())
-        return _words_chance(shared[nearest], cosine), f"its title is like {_quoted(self._titles[nearest])}"
+        likeness = (
+            "its title is like" if cosine >= _ALIKE else f"{shared[nearest]} title words in common with"
+        )
+        return _words_chance(shared[nearest], cosine), f"{likeness} {_quoted(self._titles[nearest])}"
 
     def _rarity(self, stem: str) -> float:
         return math.log(2 + len(self._titles) / (1 + len(self._by_word.get(stem, ()))))

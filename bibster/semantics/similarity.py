@@ -44,9 +44,19 @@ def subject_to_expertise(subject: Collection[str], expertise: Iterable[str]) -> 
 
 
 def expertise(a: Expertise, b: Expertise) -> float:
-    """How well each side's main topics are matched by the other's, the larger topics counting for more."""
-    main_a, main_b = _main_topics(a), _main_topics(b)
-    return (_coverage(main_a, main_b) + _coverage(main_b, main_a)) / 2
+    """How much of one library can be paired off with the other, each pair counting as its topics' similarity.
+
+    A best match alone would make any wide library like any other, since it has a little of everything.
+    """
+    left_a, left_b = _main_topics(a), _main_topics(b)
+    pairs = sorted((-topics(x, y), sorted((x, y)), x, y) for x in left_a for y in left_b)
+    total = 0.0
+    for unlikeness, _, x, y in pairs:
+        paired = min(left_a[x], left_b[y])
+        left_a[x] -= paired
+        left_b[y] -= paired
+        total -= unlikeness * paired
+    return min(total, 1.0)
 
 
 def strings(a: str, b: str) -> float:
@@ -106,13 +116,12 @@ def _best_match(topic: str, known: Collection[str]) -> float:
     return max((topics(topic, other) for other in known if other[:1] == top), default=0.0)
 
 
-def _main_topics(counts: Expertise) -> Expertise:
+def _main_topics(counts: Expertise) -> dict[str, float]:
+    """With their shares."""
     ranked = ((count, topic) for topic, count in counts.items() if count > 0 and topic != UNFILED)
-    return {topic: count for count, topic in heapq.nlargest(MAIN_TOPICS, ranked)}
-
-
-def _coverage(counts: Expertise, known: Collection[str]) -> float:
-    return weighted_mean({topic: _best_match(topic, known) for topic in counts}, counts)
+    main = heapq.nlargest(MAIN_TOPICS, ranked)
+    total = sum(count for count, _ in main)
+    return {topic: count / total for count, topic in main}
 
 
 def _names(people: tuple[Person, ...]) -> list[str]:

@@ -39,7 +39,7 @@ _EDITION = re.compile(r"\b(\d+)(?:st|nd|rd|th)? (?:edition|edn|ed)\b")
 _NOTICE = re.compile(
     r"^(?:(?:author |publisher )?corrections? to|(?:author|publisher) correction|retraction|addendum"
     r"|(?:a )?(?:comments? on|reply|response to|rejoinder)|supplement(?:ary materials?)? (?:to|for))\b"
-    r"|\b(?:erratum|errata|corrigendum|corrigenda)\b"
+    r"|\b(?:erratum|errata|corrigendum|corrigenda)\b|\bsupplement\w* (?:materials?|information)$"
 )
 _PREPRINT = re.compile(r"rxiv|\bcorr\b(?! [a-z]{4})|preprint|\bssrn\b|research square|eprint archive")
 _PREPRINT_DOI = re.compile(r"10\.48550/|10\.2139/ssrn|10\.21203/|10\.1101/[\d.]+(?:v\d+)?$")

@@ -86,6 +86,14 @@ def test_export_of_a_query_to_a_file(home, tmp_path):
     assert (document["entries"], text.count("TY  -"), "Sølvik" in text) == (1, 1, True)
 
 
+def test_a_mistyped_query_does_not_empty_the_file(home, file):
+    assert (
+        "left as it is"
+        in bibster("--home", home.path, "export", "collection:typo", "-o", file, status=1).stderr
+    )
+    assert file.read_text(encoding="utf-8") == BIBTEX
+
+
 def test_export_with_json_is_one_json_document(home):
     assert bibster_json("export")["text"] == BIBTEX
     assert [each["id"] for each in bibster_json("export", "newts", "--format", "csl-json")] == ["newts"]

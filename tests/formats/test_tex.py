@@ -59,8 +59,13 @@ def test_addresses_are_not_tex(field):
     assert tex.escape_typed(field, address) == address
 
 
+def test_a_doi_loses_a_second_pair_of_braces():
+    assert tex.decode_field("doi", "{10.1000/a_b}") == "10.1000/a_b"
+
+
 ESCAPED = {
     "bare signs": ("R&D, 5%, #1", r"R\&D, 5\%, \#1"),
+    "underscores": (r"my_tool, $x_1$, \cite{a_b}, a\_b", r"my\_tool, $x_1$, \cite{a_b}, a\_b"),
     "already escaped": (r"R\&D", r"R\&D"),
     "prices": ("$5 or $6", r"\$5 or \$6"),
     "formula before a digit": (r"TGF$\beta$1", r"TGF$\beta$1"),

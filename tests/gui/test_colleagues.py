@@ -77,7 +77,10 @@ def test_copies_form_one_row_that_is_kept_with_one_click(user, colleagues, qtmod
 
 def test_recommended_entries_similar_entries_and_similar_colleagues(user, colleagues):
     mine = set(user.column())
+    user.go("All colleagues")
+    user.sort(2)
     user.go("Recommended")
+    assert user.column(2) != sorted(user.column(2))
     assert "ALEX: An Updatable Adaptive Learned Index" in user.column()[:10]
     assert mine.isdisjoint(user.column())
     assert user.sees("Why this?")
@@ -94,6 +97,9 @@ def test_recommended_entries_similar_entries_and_similar_colleagues(user, collea
     assert any(title.startswith("ALEX") for title in user.column(0, similar)[:3])
     user.click("ALEX", 1, table=similar)
     assert len(keys(user.home, "alex updatable")) == 1
+    similar.doubleClicked.emit(similar.model().index(2, 0))
+    user.settle()
+    assert user.value("Title") == user.column(0, similar)[2]
 
 
 @pytest.mark.skipif(not hasattr(signal, "SIGSTOP"), reason="needs a process that can be frozen")

@@ -53,6 +53,7 @@ def test_bibtex_that_is_refused_after_moving_on_can_be_returned_to(user):
     user.tab("BibTeX")
     user.type("BibTeX", "@misc{pregel, title = {Half")
     user.click("DuckDB")
+    user.tab("Details")
     user.press("Back to it")
     assert user.value("BibTeX") == "@misc{pregel, title = {Half"
     user.type("BibTeX", "@misc{pregel,\n title = {Whole}}")
@@ -80,7 +81,7 @@ def test_closing_saves_what_is_being_typed(user):
 def test_closing_asks_about_an_edit_that_cannot_be_saved(user):
     user.type("Key", "no spaces allowed")
     user.window.close()
-    user.wait(lambda: user.sees("An edit could not be saved"))
+    user.wait(lambda: user.sees("1 edit could not be saved"))
     assert user.window.isVisible()
     user.press("Quit anyway")
     assert user.window.isHidden()
@@ -158,3 +159,37 @@ def test_deleting_an_entry_drops_its_unsaved_bibtex(user):
     user.choose("Delete…")
     user.press("Delete")
     assert user.window.close()
+
+
+def test_escape_gives_up_an_edit_that_enter_could_not_save(open_window, make_home):
+    user = open_window(make_home("Me", TWO))
+    user.type("Key", "b", enter=True)
+    assert user.sees("Another entry has the key")
+    user.key(Qt.Key.Key_Escape)
+    assert user.value("Key") == "a"
+    assert not user.sees("Not saved")
+
+
+@pytest.mark.parametrize(
+    ("typed", "families"),
+    [
+        ("Ada Quill, Bo Fern, Cy Moss", []),
+        ("Quill, A., Fern, B.", []),
+        ("van der Quill, Jr., Otto Max", ["Quill"]),
+        ("García Quill, Ana María and Fern, Bo", ["García Quill", "Fern"]),
+        ("{Newts, Frogs, and Toads Ltd}", ["Newts, Frogs, and Toads Ltd"]),
+    ],
+)
+def test_authors_joined_by_commas_are_refused(open_window, make_home, typed, families):
+    user = open_window(make_home("Me", TWO))
+    user.type("Authors", typed, enter=True)
+    assert [person.family for person in user.only("hangars").entry.authors] == families
+    assert user.sees("Put “and” between the authors") == (not families)
+
+
+def test_bibtex_pasted_as_a_title_becomes_the_entry(user):
+    QGuiApplication.clipboard().setText("@misc{pasted,\n  title = {Pasted}\n}")
+    user.choose("New entry…")
+    user.named("Title").paste()
+    user.press("Add")
+    assert user.only("key:pasted").source.text == "@misc{pasted,\n  title = {Pasted}\n}"

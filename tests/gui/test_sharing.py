@@ -21,7 +21,7 @@ def test_sharing_is_changed_in_the_window(open_window, make_home, make_peer):
     chosen, other = make_peer("Chosen"), make_peer("Other")
     user.wait(lambda: user.sees("2 colleagues online"))
     user.click("Draft")
-    user.choose("Make private")
+    user.choose("Private: never share")
     user.press("Sharing with nobody")
     (item,) = user.named("Colleagues").findItems("Chosen", Qt.MatchFlag.MatchExactly)
     item.setCheckState(Qt.CheckState.Checked)

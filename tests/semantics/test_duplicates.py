@@ -94,6 +94,7 @@ DISTINCT = {
     "thesis and paper": (paper(), paper("phdthesis", journal="", school="Pond University")),
     "two meetings": (talk(), talk(booktitle="Symposium on Wetlands", year="2005")),
     "an erratum": (paper(), paper(title=f"Erratum: {TITLE}")),
+    "a supplement": (paper(), paper(title=f"{TITLE}: Supplementary Material")),
     "a reply": (paper(), paper(title=f"Reply to: {TITLE}")),
     "other authors": (paper(), paper(author="Cy Moss")),
     "a regular column": (paper(), paper(year="2007")),

@@ -21,8 +21,8 @@ PUBLISHED = {
     "misc": (similarity.types, "book", "misc", 0.75),
     "other types": (similarity.types, "book", "article", 0),
     "years": (similarity.years, 2001, 2004, 0.25),
-    "equal expertise": (similarity.expertise, {"H.2": 3, "I.2": 1}, {"H.2": 30, "I.2": 2}, 1),
-    "expertise by counts": (similarity.expertise, {"H.2": 3, "I.2": 1}, {"H.2": 5}, 0.875),
+    "equal expertise": (similarity.expertise, {"H.2": 3, "I.2.6": 1}, {"H.2": 30, "I.2.6": 10}, 1),
+    "expertise by counts": (similarity.expertise, {"H.2": 3, "I.2": 1}, {"H.2": 5}, 0.75),
     "neighbouring expertise": (similarity.expertise, {"H.2": 3}, {"H.3": 5}, 0.360),
     "unfiled is no expertise": (similarity.expertise, {UNFILED: 9, "H.2": 1}, {UNFILED: 9, "B.3": 1}, 0),
     "no expertise": (similarity.expertise, {}, {"H.2": 1}, 0),
@@ -90,3 +90,19 @@ def test_a_wide_expertise_is_judged_by_its_main_topics():
     wide = dict.fromkeys([topic.id for topic in acm()][:1000], 1)
     databases, graphics = wide | {"H.2.4": 500}, wide | {"I.3.7": 500}
     assert similarity.expertise(databases, wide | {"H.2.3": 500}) > similarity.expertise(databases, graphics)
+
+
+@pytest.mark.parametrize(
+    ("theirs", "expected"),
+    [
+        ({"H.2": 90, "J.3": 10}, 1),
+        ({"H.2": 1, "J.3": 9}, 0.2),
+        ({"H.3": 5}, 0.9 * 0.36),
+        ({"B.3": 5}, 0),
+        ({}, 0),
+    ],
+)
+def test_libraries_are_alike_as_far_as_their_shares_of_topics_overlap(theirs, expected):
+    mine = {"H.2": 9, "J.3": 1}
+    assert similarity.expertise(mine, theirs) == pytest.approx(expected, abs=5e-4)
+    assert similarity.expertise(theirs, mine) == pytest.approx(expected, abs=5e-4)

@@ -12,7 +12,10 @@ from typing import Any
 
 from bibster.model.text import one_line
 
-VERBATIM_FIELDS = frozenset({"url", "doi", "eprint", "file", "pdf", "biburl", "crossref", "groups", "ee"})
+VERBATIM_FIELDS = frozenset({
+    "url", "doi", "eprint", "file", "pdf", "biburl", "groups", "ee",
+    "crossref", "xref", "xdata", "ids", "related", "entryset",
+})  # fmt: skip
 
 _COMBINING = {
     "`": "\u0300", "'": "\u0301", "^": "\u0302", "~": "\u0303", "=": "\u0304", "u": "\u0306", ".": "\u0307",
@@ -36,6 +39,8 @@ _FORMULA = r"(?:\\.|[^$\\])+"
 # A dollar before a digit is a price if the next dollar starts something too: "$5 to $10", "$5 for $n$ newts".
 _PRICE = rf"\$\d(?:{_FORMULA})?(?:\$\d|\s\$[\\A-Za-z])"
 _MATH = re.compile(rf"\\.|\$\${_FORMULA}\$\$|(?!{_PRICE})\${_FORMULA}\$|[$%&#]")
+# In a command's argument, such as the key of a \cite, an underscore may be meant as it is.
+_UNDERSCORE = re.compile(rf"{_URL.pattern}|\\[A-Za-z]+\{{[^{{}}]*\}}|\\\(.*?\\\)|{_MATH.pattern}|_")
 _MACRO = re.compile(r"\\(?:(?P<name>[A-Za-z]+)(?P<space> ?)(?P<argument>\{(?!\}))?|[~^]\{\}|.|$)")
 # After any other character a backslash means nothing to LaTeX, so it was meant as text.
 _CONTROL_SYMBOLS = frozenset("&%$#_{} \\`'^~=.\",;:!>/@()[]|*")
@@ -69,7 +74,10 @@ def is_verbatim(field: str) -> bool:
 
 
 def decode_field(field: str, tex: str) -> str:
-    return one_line(tex) if is_verbatim(field) else decode(tex)
+    if not is_verbatim(field):
+        return decode(tex)
+    # Web of Science wraps every value in a second pair of braces.
+    return re.sub(r"^\{([^{}]*)\}$", r"\1", one_line(tex))
 
 
 def decode(tex: str) -> str:
@@ -88,7 +96,8 @@ def escape_typed(field: str, typed: str) -> str:
     """What someone typed into a form, with the characters that would stop LaTeX escaped."""
     if is_verbatim(field):
         return typed
-    return re.sub(rf"{_URL.pattern}|{_MATH.pattern}", _escape_bare, typed)
+    escaped = re.sub(rf"{_URL.pattern}|{_MATH.pattern}", _escape_bare, typed)
+    return _UNDERSCORE.sub(lambda found: "\\_" if found[0] == "_" else found[0], escaped)
 
 
 def risky_commands(tex: str) -> list[str]:
