@@ -92,7 +92,6 @@ class Listing(QFrame):
 
     def _sort_works(self) -> None:
         self._shown = None
-        self.works.clearSelection()
         self.inquiry.sort(self.works.order)
 
     def _read_library(self) -> None:
@@ -126,7 +125,10 @@ class Listing(QFrame):
 
     def _show_answers(self) -> None:
         works = self.inquiry.works
+        if self._shown != self._view:
+            self.works.touched = False
         self.works.show_works(works, same_view=self._shown == self._view)
+        self.works.touched |= self.inquiry.answers.finished
         self._turn_to(self.works if works else self.advice)
 
     def _turn_to(self, page: QWidget) -> None:

@@ -37,7 +37,7 @@ class NewEntry(Dialog):
         self._kind.currentIndexChanged.connect(self._show_fields)
         self._lines["title"].textEdited.connect(self._notice_bibtex)
         self._show_fields()
-        self.resize(600, self.sizeHint().height())
+        self.resize(600, 29 * self.fontMetrics().height())  # Room for the longest form and an error.
         self._lines["title"].setFocus()
 
     def submit(self) -> None:

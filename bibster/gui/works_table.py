@@ -131,6 +131,8 @@ class WorksTable(Table):
         """A narrow table has no columns for authors and year, and does not unfold."""
         super().__init__(name, columns)
         self.narrow = narrow
+        self.touched = False
+        """Whether the selection is to stay with its work, as it does once the user has chosen one."""
         self._works: list[Work] = []
         self._unfolded: set[tuple[bool, str, str]] = set()
         self._model = _Model(columns, self)
@@ -147,6 +149,8 @@ class WorksTable(Table):
 
     def show_works(self, works: list[Work], same_view: bool = True, select: bool = True) -> None:
         wanted = {mark for row in self.selected_rows() for mark in self._model.rows[row].marks}
+        if not self.touched:  # The best answer is selected, not the one that happened to come first.
+            wanted = set()
         self._works = works
         rows = []
         for work in works:
@@ -160,6 +164,7 @@ class WorksTable(Table):
         self.end_replacing(selected or [0][: len(rows) * select], position if same_view else 0)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
+        self.touched = True
         super().mousePressEvent(event)
         index = self.indexAt(event.position().toPoint())
         if index.isValid() and event.button() == Qt.MouseButton.LeftButton and not event.modifiers():
@@ -170,6 +175,7 @@ class WorksTable(Table):
                 self._unfold(row, not row.unfolded)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
+        self.touched = True
         if event.key() in (Qt.Key.Key_Left, Qt.Key.Key_Right) and self.currentIndex().isValid():
             self._unfold(self._model.rows[self.currentIndex().row()], event.key() == Qt.Key.Key_Right)
         elif event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter) and "keep" in self._model.columns:

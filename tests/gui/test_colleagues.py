@@ -163,6 +163,7 @@ def test_a_colleague_who_cannot_be_seen_is_added_by_address(user, make_peer, mon
 
 def test_the_selection_stays_when_a_colleague_arrives(user, colleagues, make_peer):
     user.go("All colleagues")
+    assert user.value("Title") == user.column()[0]
     user.click(title := user.column()[60])
     make_peer("Newcomer", "@misc{k, title = {Just in}}")
     user.wait(lambda: "Just in" in user.column())
