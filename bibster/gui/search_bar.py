@@ -29,6 +29,7 @@ class SearchBox(QLineEdit):
     def __init__(self) -> None:
         super().__init__()
         self.setAccessibleName("Search")
+        self.setAcceptDrops(False)
         self.setToolTip(tip(*_SYNTAX))
         self.addAction(look.icon("magnify", "muted"), QLineEdit.ActionPosition.LeadingPosition)
         erase = self.addAction(look.icon("close", "muted"), QLineEdit.ActionPosition.TrailingPosition)

@@ -56,6 +56,7 @@ class AudienceChoice(QWidget):
 def name_edit(workspace: Workspace) -> QLineEdit:
     edit = QLineEdit(workspace.overview.name if workspace.overview.is_named else "", maxLength=MAX_NAME)
     edit.setAccessibleName("Your name")
+    edit.setAcceptDrops(False)
     edit.setPlaceholderText("As colleagues will see it")
     return edit
 

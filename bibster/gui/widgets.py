@@ -78,6 +78,7 @@ def button(text: str, pressed: Callable[[], object], role: str = "", icon: str =
 def code_editor(name: str) -> QPlainTextEdit:
     made = QPlainTextEdit(tabChangesFocus=True)
     made.setAccessibleName(name)
+    made.setAcceptDrops(False)  # A dropped file is for the window to import.
     made.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
     return made
 
