@@ -25,6 +25,8 @@ MAX_MEMBERS = 30
 MAIN_TOPICS = 24
 """Enough to describe a researcher. The tail of an expertise is mostly stray entries."""
 
+_Shares = tuple[tuple[str, float], ...]
+
 
 @lru_cache(maxsize=1 << 16)
 def topics(a: str, b: str) -> float:
@@ -48,7 +50,12 @@ def expertise(a: Expertise, b: Expertise) -> float:
 
     A best match alone would make any wide library like any other, since it has a little of everything.
     """
-    left_a, left_b = _main_topics(a), _main_topics(b)
+    return _paired_off(_main_topics(a), _main_topics(b))
+
+
+@lru_cache(maxsize=4096)  # The window asks about every colleague several times a second.
+def _paired_off(a: _Shares, b: _Shares) -> float:
+    left_a, left_b = dict(a), dict(b)
     pairs = sorted((-topics(x, y), sorted((x, y)), x, y) for x in left_a for y in left_b)
     total = 0.0
     for unlikeness, _, x, y in pairs:
@@ -116,12 +123,11 @@ def _best_match(topic: str, known: Collection[str]) -> float:
     return max((topics(topic, other) for other in known if other[:1] == top), default=0.0)
 
 
-def _main_topics(counts: Expertise) -> dict[str, float]:
-    """With their shares."""
+def _main_topics(counts: Expertise) -> _Shares:
     ranked = ((count, topic) for topic, count in counts.items() if count > 0 and topic != UNFILED)
     main = heapq.nlargest(MAIN_TOPICS, ranked)
     total = sum(count for count, _ in main)
-    return {topic: count / total for count, topic in main}
+    return tuple((topic, count / total) for count, topic in main)
 
 
 def _names(people: tuple[Person, ...]) -> list[str]:
