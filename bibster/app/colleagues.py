@@ -9,7 +9,7 @@ from bibster.library.library import Library
 from bibster.model.errors import BibsterError
 from bibster.model.peers import Peer
 from bibster.model.text import fold, one_line
-from bibster.model.topics import UNFILED, Expertise, coarse
+from bibster.model.topics import Expertise, areas
 from bibster.network.events import Presence
 from bibster.semantics import similarity
 
@@ -76,8 +76,4 @@ def resolve(library: Library, online: Iterable[Presence], text: str) -> Peer:
 
 
 def _main(peer: Peer) -> tuple[str, ...]:
-    areas: Counter[str] = Counter()
-    for topic, count in peer.expertise.items():
-        if topic != UNFILED:
-            areas[coarse(topic)] += count
-    return tuple(topic for topic, _ in areas.most_common(3))
+    return tuple(topic for topic, _ in areas(peer.expertise).most_common(3))

@@ -9,7 +9,6 @@ from bibster.library.collections import Collection
 from bibster.library.entries import Stored
 from bibster.library.library import Library
 from bibster.library.search import Counts
-from bibster.model.audience import EVERYONE
 from bibster.model.topics import UNFILED, Expertise
 from bibster.semantics.classify import Suggestion, suggest
 from bibster.semantics.duplicates import explain
@@ -28,9 +27,9 @@ class Overview(Struct, frozen=True):
     addresses: list[str]
     grants: dict[int | None, set[str]]
 
-    @property
-    def shares_with_everyone(self) -> bool:
-        return any(EVERYONE in audiences for audiences in self.grants.values())
+    def collection_name(self, id: int | None) -> str:
+        """Empty if there is no such collection."""
+        return next((each.name for each in self.collections if each.id == id), "")
 
 
 class Dossier(Struct, frozen=True):

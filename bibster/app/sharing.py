@@ -21,12 +21,16 @@ def confirm_networks(home: Home) -> None:
     home.library.sharing.confirm(network.id for network in attached(home.interface))
 
 
-def networks_to_ask_about(library: Library, online: Iterable[Presence]) -> list[str]:
-    """New networks that have colleagues on them, where sharing with everyone has paused."""
+def paused_networks(library: Library, online: Iterable[Presence]) -> set[str]:
+    """The networks that have colleagues on them whom sharing with everyone leaves out."""
     if not any(EVERYONE in audiences for audiences in library.sharing.grants().values()):
-        return []
-    paused = {each.network for each in online if each.network and not each.in_everyone}
-    return sorted(paused - library.sharing.networks().keys())
+        return set()
+    return {each.network for each in online if each.network and not each.in_everyone}
+
+
+def networks_to_ask_about(library: Library, online: Iterable[Presence]) -> list[str]:
+    """Those of the paused networks that are new."""
+    return sorted(paused_networks(library, online) - library.sharing.networks().keys())
 
 
 def describe(audiences: Collection[str]) -> str:

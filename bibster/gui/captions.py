@@ -35,7 +35,7 @@ def heading(view: View, workspace: Workspace) -> str:
     if view.place.kind == "colleagues":
         return whose(view, workspace)
     if view.place.kind == "collection":
-        return next((each.name for each in workspace.overview.collections if each.id == view.collection), "")
+        return workspace.overview.collection_name(view.collection)
     return _SHELVES[view.place.kind][0]
 
 

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QWidget
 from bibster.app.exporting import export
 from bibster.app.results import Work, keep
 from bibster.formats.bibtex.writer import format_record
-from bibster.gui.dialogs import Dialog, Prompt
+from bibster.gui.dialogs import Dialog
 from bibster.gui.files import Files
 from bibster.gui.new_entry import NewEntry
 from bibster.gui.topic_picker import TopicPicker
@@ -80,14 +80,6 @@ class EntryActions(QObject):
         ids = self.selection.ids
         said = f"Added {counted(len(ids), 'entry')} to the collection."
         self._change(lambda: self._library.collections.add(collection, ids), said)
-
-    def add_to_new(self) -> None:
-        ids, collections = self.selection.ids, self._library.collections
-
-        def take(prompt: Prompt, name: str) -> None:
-            prompt.change(self._workspace, lambda: collections.add(collections.ensure(name), ids))
-
-        Prompt(self._window, "New collection", "The name of the collection:", "Create", take).open()
 
     def remove_from(self, collection: int) -> None:
         ids = self.selection.ids

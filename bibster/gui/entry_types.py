@@ -6,6 +6,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QComboBox
 
+from bibster.app.editing import KEY
+
 _TYPES = {
     "article": ("Journal article", "author journal year volume number pages doi"),
     "inproceedings": ("Conference paper", "author booktitle year pages doi"),
@@ -23,6 +25,7 @@ _TYPES = {
 _FIELDS = {
     "author": "Authors", "editor": "Editors", "booktitle": "In", "journaltitle": "Journal", "doi": "DOI",
     "url": "URL", "isbn": "ISBN", "issn": "ISSN", "howpublished": "Published", "type": "Subtype",
+    KEY: "Key",
 }  # fmt: skip
 _STAND_INS = {"year": "date", "journal": "journaltitle", "school": "institution", "author": "editor"}
 """An entry that has the second has no use for an empty first."""
@@ -31,6 +34,7 @@ USUAL_FIELDS = (
     "howpublished", "year", "edition", "volume", "number", "chapter", "pages", "isbn", "doi", "url", "note",
 )  # fmt: skip
 """All that the types call for, in the order of a form."""
+NAMES_HINT = "Ada Lovelace and Charles Babbage"
 FURTHER_FIELDS = ("abstract", "keywords", "doi", "url", "note", "editor", "publisher", "month", "address")
 
 

@@ -10,23 +10,29 @@ from bibster.app.editing import KEY, TYPE
 from bibster.formats.bibtex.writer import is_field_name
 from bibster.gui.dialogs import Prompt
 from bibster.gui.edits import Edits
-from bibster.gui.entry_types import FURTHER_FIELDS, TypeBox, expected_fields, field_name, type_name
+from bibster.gui.entry_types import (
+    FURTHER_FIELDS,
+    NAMES_HINT,
+    TypeBox,
+    expected_fields,
+    field_name,
+    type_name,
+)
 from bibster.gui.field_edit import FieldEdit
 from bibster.gui.widgets import button, column, cut_short, elided, label, row, say, scaled, tip
 from bibster.model.entry import Entry
 from bibster.model.errors import BibsterError
 
-_NAMES = "Ada Lovelace and Charles Babbage"
 _PEOPLE_SHOWN = 20
 
 
 class _Line(QWidget):
     def __init__(self, field: str) -> None:
         super().__init__()
-        name = "Key" if field == KEY else field_name(field)
+        name = field_name(field)
         self.edit, self.error = FieldEdit(name), label(role="error")
         self.name = _name_label(name, field.lstrip("@"))
-        self.edit.setPlaceholderText(_NAMES if field in ("author", "editor") else "—")
+        self.edit.setPlaceholderText(NAMES_HINT if field in ("author", "editor") else "—")
         self.revert = button("Revert", self.edit.revert, "link")
         self.setLayout(column(self.edit, self.error, row(self.revert, None), spacing=0))
         self.show_refusal("")

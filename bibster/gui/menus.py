@@ -126,7 +126,8 @@ class Menus(QObject):
         for each in self._window.workspace.overview.collections:
             self._collections.addAction(literal(each.name), partial(commands.add_to, each.id))
         self._collections.addSeparator()
-        self._collections.addAction("New collection…", commands.add_to_new)
+        places = self._window.place_actions
+        self._collections.addAction("New collection…", lambda: places.new_collection(commands.selection.ids))
 
     def _offer_for_place(self, at: QPoint) -> None:
         window = self._window
@@ -135,7 +136,7 @@ class Menus(QObject):
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         window.place_actions.fill(menu, window.view.place)
         menu.addSeparator()
-        menu.addAction("New collection…", window.place_actions.new_collection)
+        menu.addAction("New collection…", lambda: window.place_actions.new_collection())
         menu.addAction("Add a colleague by address…", window.place_actions.add_colleague)
         menu.popup(window.sidebar.viewport().mapToGlobal(at))
 

@@ -7,11 +7,11 @@ from PySide6.QtWidgets import QFormLayout, QLineEdit, QTabWidget, QWidget
 
 from bibster.app.editing import KEY, create
 from bibster.gui.dialogs import Dialog
-from bibster.gui.entry_types import USUAL_FIELDS, TypeBox, expected_fields, field_name
+from bibster.gui.entry_types import NAMES_HINT, USUAL_FIELDS, TypeBox, expected_fields, field_name
 from bibster.gui.widgets import code_editor, typed_in
 from bibster.gui.workspace import Workspace
 
-_HINTS = {"author": "Ada Lovelace and Charles Babbage", KEY: "Leave empty, and Bibster makes one"}
+_HINTS = {"author": NAMES_HINT, KEY: "Leave empty, and Bibster makes one"}
 
 
 class NewEntry(Dialog):
@@ -28,7 +28,7 @@ class NewEntry(Dialog):
         self._form.addRow("Type", self._kind)
         self._lines = {field: QLineEdit() for field in ["title", *USUAL_FIELDS, KEY]}
         for field, line in self._lines.items():
-            name = "Key" if field == KEY else field_name(field)
+            name = field_name(field)
             line.setAccessibleName(name)
             line.setPlaceholderText(_HINTS.get(field, ""))
             self._form.addRow(name, line)

@@ -1,5 +1,7 @@
 """What the user can do with the collections and colleagues of the sidebar."""
 
+from collections.abc import Sequence
+
 from PySide6.QtWidgets import QMenu, QWidget
 
 from bibster.gui.address_dialog import AddressDialog
@@ -27,24 +29,23 @@ class PlaceActions:
     def share(self, collection: int | None = None) -> None:
         SharingDialog(self._window, self._workspace, collection).open()
 
-    def new_collection(self) -> None:
+    def new_collection(self, ids: Sequence[int] = ()) -> None:
+        collections = self._library.collections
+
         def take(prompt: Prompt, name: str) -> None:
-            prompt.change(self._workspace, lambda: self._library.collections.ensure(name))
+            prompt.change(self._workspace, lambda: collections.add(collections.ensure(name), list(ids)))
 
         Prompt(self._window, "New collection", "The name of the collection:", "Create", take).open()
 
     def add_colleague(self) -> None:
         AddressDialog(self._window, self._workspace).open()
 
-    def _name(self, id: int) -> str:
-        return next((each.name for each in self._workspace.overview.collections if each.id == id), "")
-
     def _rename(self, id: int) -> None:
         def take(prompt: Prompt, name: str) -> None:
             prompt.change(self._workspace, lambda: self._library.collections.rename(id, name))
 
         prompt = Prompt(self._window, "Rename collection", "The name of the collection:", "Rename", take)
-        prompt.line.setText(self._name(id))
+        prompt.line.setText(self._workspace.overview.collection_name(id))
         prompt.line.selectAll()
         prompt.open()
 
@@ -52,7 +53,8 @@ class PlaceActions:
         def agreed() -> None:
             self._workspace.change(lambda: self._library.collections.delete(id))
 
-        question = f"Delete the collection “{self._name(id)}”? Its entries stay in your library."
+        name = self._workspace.overview.collection_name(id)
+        question = f"Delete the collection “{name}”? Its entries stay in your library."
         confirm(self._window, question, "Delete", agreed)
 
     def _forget(self, id: str) -> None:

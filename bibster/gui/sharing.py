@@ -68,12 +68,13 @@ class SharingDialog(Dialog):
         overview = workspace.overview
         name = name_edit(workspace)
         choice = AudienceChoice(overview.grants.get(collection, ()), workspace.neighbourhood.colleagues)
-        names = {each.id: each.name for each in overview.collections}
-        what = f"the collection “{names[collection]}”" if collection else "your whole library"
+        what = (
+            f"the collection “{overview.collection_name(collection)}”" if collection else "your whole library"
+        )
         notes = []
         if collection and (whole := overview.grants.get(None)):
             notes.append(f"Your whole library is shared with {describe(whole)}.")
-        elif not collection and (shared := [names[id] for id in overview.grants if id]):
+        elif not collection and (shared := [overview.collection_name(id) for id in overview.grants if id]):
             notes.append(f"These collections are shared on their own: {a_few(shared)}.")
         resume = QCheckBox("Sharing with everyone has paused on this network. Resume it")
         parts = [label("Your name", "heading"), name, label(f"Who may search {what}?", "heading"), choice]

@@ -199,16 +199,14 @@ class Window(QMainWindow):
     def _follow_workspace(self) -> None:
         overview, view = self.workspace.overview, self.view
         self.setWindowTitle(f"{overview.name} – Bibster" if overview.is_named else "Bibster")
-        if view.collection and view.collection not in (each.id for each in overview.collections):
+        if view.collection and not overview.collection_name(view.collection):
             self.go_to(ALL)
         elif view.scope and not any(map(self.workspace.neighbourhood.colleague, view.scope)):
             self.go_to(COLLEAGUES)
 
     def _import(self, paths: Sequence[Path]) -> None:
         self.banner.hide()
-        self.files.import_(
-            paths, captions.heading(self.view, self.workspace) if self.view.collection else None
-        )
+        self.files.import_(paths, self.workspace.overview.collection_name(self.view.collection) or None)
 
     def _report_import(self, report: Report) -> None:
         if not self.view.collection:

@@ -14,7 +14,7 @@ from bibster.app.addresses import own_addresses
 from bibster.app.colleagues import Colleague, colleagues
 from bibster.app.home import Home
 from bibster.app.overview import Overview, overview
-from bibster.app.sharing import networks_to_ask_about
+from bibster.app.sharing import networks_to_ask_about, paused_networks
 from bibster.gui.jobs import Failed, Job, Jobs
 from bibster.model.errors import BibsterError
 
@@ -134,8 +134,7 @@ class Workspace(QObject):
         return Neighbourhood(
             tuple(colleagues(self.library, status.online, self.overview.expertise)),
             tuple(networks_to_ask_about(self.library, status.online)),
-            self.overview.shares_with_everyone
-            and any(c.network and not c.in_everyone for c in status.online),
+            bool(paused_networks(self.library, status.online)),
             own_addresses(self.home, status),
             status.trouble,
         )

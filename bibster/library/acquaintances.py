@@ -2,7 +2,8 @@
 
 from msgspec import json
 
-from bibster.library.database import Database, as_json
+from bibster.library.database import Database
+from bibster.library.parameters import as_json
 from bibster.model.audience import person
 from bibster.model.peers import Peer
 

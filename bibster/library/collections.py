@@ -2,7 +2,8 @@
 
 from msgspec import Struct
 
-from bibster.library.database import IN_LIST, Database, as_json
+from bibster.library.database import Database
+from bibster.library.parameters import IN_LIST, as_json
 from bibster.model.errors import BibsterError
 from bibster.model.text import fold, one_line
 

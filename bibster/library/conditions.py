@@ -8,13 +8,13 @@ from collections.abc import Iterable
 
 from msgspec import Struct, json
 
+from bibster.library.parameters import IN_LIST, as_json
 from bibster.model.audience import Audiences, is_shared_field
 from bibster.model.entry import Entry
 from bibster.model.query import KNOWN_FIELDS, MAX_TERMS, Condition, InCollection, Query, Topics, Words, Years
 from bibster.model.text import fold, words
 
 _INDEXED = ("title", "author", "venue")
-_LIST = "(SELECT value FROM json_each(?))"
 _GAP = " ¦ "  # A word of its own to the index, so that no phrase runs from one field into the next.
 _OMITTED_NAMES = 2
 """How many middle names or particles a search for a person may leave out."""
@@ -73,8 +73,8 @@ def field_has(decoded: str, field: str, phrase: str, prefix: bool, shared_only: 
 
 def _visible_to(audiences: Audiences) -> Sql:
     """The one filter that every answer to a colleague passes through."""
-    names = json.encode(sorted(audiences)).decode()
-    granted = f"FROM grants WHERE audience IN {_LIST}"
+    names = as_json(sorted(audiences))
+    granted = f"FROM grants WHERE audience {IN_LIST}"
     return Sql(
         f"""NOT private AND (EXISTS (SELECT 1 {granted} AND collection IS NULL)
             OR id IN (SELECT entry FROM members WHERE collection IN (SELECT collection {granted})))""",
@@ -89,8 +89,8 @@ def _condition(condition: Condition, audiences: Audiences | None) -> Sql:
                 "year IS NOT NULL AND year BETWEEN ? AND ?", tuple(sorted((condition.first, condition.last)))
             )
         case Topics():
-            ids = json.encode(condition.ids).decode()
-            return Sql(f"id IN (SELECT entry FROM topics WHERE topic IN {_LIST})", (ids,))
+            ids = as_json(condition.ids)
+            return Sql(f"id IN (SELECT entry FROM topics WHERE topic {IN_LIST})", (ids,))
         case InCollection():
             return _in_collection(condition.name, audiences)
         case Words():
@@ -100,8 +100,8 @@ def _condition(condition: Condition, audiences: Audiences | None) -> Sql:
 def _in_collection(name: str, audiences: Audiences | None) -> Sql:
     named = Sql("SELECT id FROM collections WHERE folded(name) = ?", (fold(name),))
     if audiences is not None:  # Sharing the library does not tell how it is arranged.
-        shared = f"{named.text} AND id IN (SELECT collection FROM grants WHERE audience IN {_LIST})"
-        named = Sql(shared, (*named.values, json.encode(sorted(audiences)).decode()))
+        shared = f"{named.text} AND id IN (SELECT collection FROM grants WHERE audience {IN_LIST})"
+        named = Sql(shared, (*named.values, as_json(sorted(audiences))))
     return Sql(f"id IN (SELECT entry FROM members WHERE collection IN ({named.text}))", named.values)
 
 

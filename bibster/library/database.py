@@ -8,18 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from filelock import FileLock
-from msgspec import json
 
 from bibster.library.connection import Connection, closed
 from bibster.library.schema import APPLICATION_ID, TABLES, VERSION
 from bibster.model.errors import BibsterError
-
-IN_LIST = "IN (SELECT value FROM json_each(?))"
-"""Takes `as_json(values)`, so that a list of any length is one parameter."""
-
-
-def as_json(value: object) -> str:
-    return json.encode(value).decode()
 
 
 class _Loan:

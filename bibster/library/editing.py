@@ -14,8 +14,9 @@ from bibster.formats.bibtex.writer import (
     with_fields,
     with_head,
 )
-from bibster.library.database import Database, as_json
+from bibster.library.database import Database
 from bibster.library.entries import Entries, with_comment
+from bibster.library.parameters import as_json
 from bibster.library.passages import Passages
 from bibster.model.entry import Entry, Record
 from bibster.model.errors import BibsterError

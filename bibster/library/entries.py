@@ -12,7 +12,8 @@ from bibster.formats.bibtex.reader import ReadEntry, decode, inherit, read_one
 from bibster.formats.bibtex.writer import with_fields
 from bibster.library.conditions import indexed_words
 from bibster.library.connection import damaged
-from bibster.library.database import IN_LIST, Database, as_json
+from bibster.library.database import Database
+from bibster.library.parameters import IN_LIST, as_json
 from bibster.library.works import Works
 from bibster.model.audience import shared_record
 from bibster.model.entry import Entry, Source

@@ -1,6 +1,7 @@
 """What was amiss in imported files, kept until it is repaired or dismissed."""
 
-from bibster.library.database import IN_LIST, Database, as_json
+from bibster.library.database import Database
+from bibster.library.parameters import IN_LIST, as_json
 from bibster.model.errors import Problem
 
 

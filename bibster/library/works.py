@@ -4,7 +4,8 @@ from collections.abc import Iterable
 
 from msgspec import json
 
-from bibster.library.database import IN_LIST, Database, as_json
+from bibster.library.database import Database
+from bibster.library.parameters import IN_LIST, as_json
 from bibster.model.entry import Entry
 from bibster.semantics.duplicates import MAX_BLOCK, joins, match_keys
 

@@ -1,6 +1,7 @@
 """The ACM 1998 hierarchy. A topic's ID spells its path: H, H.2, H.2.4, H.2.4/query-processing."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator
 from functools import cache, lru_cache
 
@@ -40,6 +41,15 @@ def lineage(topic: str) -> tuple[str, ...]:
 def coarse(topic: str) -> str:
     """The topic at the second level or above."""
     return lineage(topic)[:2][-1]
+
+
+def areas(expertise: Expertise) -> Counter[str]:
+    """The same counts at the second level, without the entries that are unfiled."""
+    counts: Counter[str] = Counter()
+    for topic, count in expertise.items():
+        if topic != UNFILED and count > 0:
+            counts[coarse(topic)] += count
+    return counts
 
 
 class TopicTree:

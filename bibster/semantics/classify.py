@@ -127,9 +127,7 @@ def file_under(entry: Entry) -> Filing:
         return Filing((UNFILED,), sure=False)
     if ranked[0].score < _SURE:
         return Filing((ranked[0].topic,), sure=False)
-    return Filing(
-        _unnested([each.topic for each in ranked if each.score >= _RUNNER_UP * ranked[0].score]), True
-    )
+    return Filing(_leading(ranked), sure=True)
 
 
 def subject_of(text: str) -> tuple[str, ...]:
@@ -139,6 +137,10 @@ def subject_of(text: str) -> tuple[str, ...]:
     ranked = evidence.ranked(_MOST_TOPICS)
     if not ranked or ranked[0].score < _SUBJECT:
         return ()
+    return _leading(ranked)
+
+
+def _leading(ranked: list[Suggestion]) -> tuple[str, ...]:
     return _unnested([each.topic for each in ranked if each.score >= _RUNNER_UP * ranked[0].score])
 
 

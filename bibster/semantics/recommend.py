@@ -15,7 +15,7 @@ from msgspec import Struct
 
 from bibster.model.entry import Entry, Person
 from bibster.model.text import counted, one_line, words
-from bibster.model.topics import UNFILED, Expertise, acm, coarse, lineage
+from bibster.model.topics import UNFILED, Expertise, acm, areas, coarse, lineage
 from bibster.semantics import similarity
 from bibster.semantics.similarity import MAX_MEMBERS, MAX_TEXT
 from bibster.semantics.traits import SMALL_WORDS
@@ -90,10 +90,9 @@ class Profile:
 
     def __init__(self, expertise: Expertise, entries: Iterable[Entry]) -> None:
         self._within: Counter[str] = Counter()
-        self._coarse: Counter[str] = Counter()
+        self._coarse = areas(expertise)
         for topic, count in expertise.items():
             if topic != UNFILED and count > 0:
-                self._coarse[coarse(topic)] += count
                 self._within.update(dict.fromkeys(lineage(topic), count))
         self._largest = max(self._coarse.values(), default=0)
         self._titles: list[str] = []

@@ -1,6 +1,6 @@
 import pytest
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QLabel
+from PySide6.QtWidgets import QLabel, QMenu
 
 from bibster.app.home import Home
 
@@ -81,7 +81,9 @@ def test_another_process_s_import_appears(user, tmp_path):
 def test_entries_go_into_a_collection_and_out(user):
     user.click("Pregel")
     user.click("DuckDB", modifiers=CONTROL)
-    user.window.entry_actions.add_to_new()
+    (menu,) = [each for each in user.window.findChildren(QMenu) if each.title() == "&Add to collection"]
+    menu.aboutToShow.emit()
+    menu.actions()[-1].trigger()
     user.type("New collection", "To read", enter=True)
     user.go("To read")
     user.click("DuckDB")
