@@ -25,7 +25,7 @@ def remembered(library: Library) -> list[str]:
 
 def add_by_address(home: Home, text: str) -> BibsterError | None:
     """Remembers HOST:PORT and calls it. Returns why it could not be reached now, if so."""
-    address = _parsed(text)
+    address = parsed(text)
     home.library.acquaintances.add_address(*address)
     try:
         home.peer.dial(*address)
@@ -36,12 +36,12 @@ def add_by_address(home: Home, text: str) -> BibsterError | None:
 
 def remove_address(library: Library, text: str) -> None:
     known = {written(address): address for address in library.acquaintances.addresses()}
-    if not library.acquaintances.remove_address(*known.get(text.strip()) or _parsed(text)):
+    if not library.acquaintances.remove_address(*known.get(text.strip()) or parsed(text)):
         listed = ", ".join(known) or "none"
         raise BibsterError(f"“{one_line(text)}” was never added. The remembered addresses are: {listed}.")
 
 
-def _parsed(text: str) -> tuple[str, int]:
+def parsed(text: str) -> tuple[str, int]:
     host, _, port = text.strip().rpartition(":")
     valid_port = port.isascii() and port.isdigit() and len(port) <= 5 and 0 < int(port) < 2**16
     bracketed = host.startswith("[") and host.endswith("]")

@@ -1,9 +1,10 @@
 """Founds, joins and leaves groups, and lets a founder decide who stays."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 
-from msgspec import Struct
+from msgspec import Struct, msgpack
 
+from bibster.app.addresses import parsed
 from bibster.app.holdings import store_if_later
 from bibster.app.home import Home
 from bibster.model import audience
@@ -13,7 +14,9 @@ from bibster.model.peers import MAX_NAME, display_name, distinct_names
 from bibster.model.text import fold, one_line
 from bibster.network import invitations
 from bibster.network.groups import Group, founded, from_store, renewed
-from bibster.network.wire import MAX_GROUPS
+from bibster.network.sockets import Address, written
+from bibster.network.wide import availability
+from bibster.network.wire import MAX_ADDRESSES, MAX_DIRECTORY_BYTES, MAX_GROUPS
 
 RESERVED = ("everyone", "nobody", "local", "network")
 """These mean something else wherever a group can be named."""
@@ -35,6 +38,8 @@ class MyGroup(Struct, frozen=True):
     """The others that are known to have the present secret."""
     trouble: str
     """Why we are shut out of it, if we are."""
+    directories: tuple[str, ...] = ()
+    """HOST:PORT of each. With any, it spans institutions, and `members` are only those met so far."""
 
     @property
     def audience(self) -> str:
@@ -60,8 +65,8 @@ def group_called(home: Home, text: str) -> MyGroup:
     return found[0]
 
 
-def create(home: Home, name: str) -> MyGroup:
-    name = one_line(name)
+def create(home: Home, name: str, directories: Iterable[str] = ()) -> MyGroup:
+    name, nodes = one_line(name), _directories(directories)
     if not 0 < len(name) <= MAX_NAME:
         raise BibsterError(f"A group's name must have 1 to {MAX_NAME} characters.")
     if fold(name) in RESERVED:
@@ -69,7 +74,7 @@ def create(home: Home, name: str) -> MyGroup:
     with home.library.change():
         if fold(name) in (fold(each.name) for each in home.library.groups.all()):
             raise BibsterError(f"You are in a group called “{name}” already.")
-        id = _enter(home, founded(home.identity, name)).id
+        id = _enter(home, founded(home.identity, name, nodes)).id
     return _announced(home, id)
 
 
@@ -90,12 +95,17 @@ def is_invitation(text: str) -> bool:
 
 def invited_to(text: str) -> str:
     """The name of the group. Raises as `join` would, if the text is no whole invitation."""
-    return display_name(invitations.read(text)[0].charter.name)
+    return display_name(_read(text)[0].charter.name)
+
+
+def directories_in(text: str) -> list[str]:
+    """Those that joining by this invitation would call."""
+    return [one_line(written(each)) for each in _read(text)[0].charter.directories]
 
 
 def join(home: Home, text: str) -> MyGroup:
     """It shares nothing by itself."""
-    group, contacts = invitations.read(text)
+    group, contacts = _read(text)
     with home.library.change():
         stored = _enter(home, group)
         if not stored.secret:
@@ -111,15 +121,37 @@ def leave(home: Home, id: str) -> None:
     home.peer.announce_changes()
 
 
-def replace_invitation(home: Home, id: str, without: Collection[str] = ()) -> MyGroup:
-    """Earlier invitations stop working. The members that are known stay, but for those `without`."""
+def replace_invitation(
+    home: Home, id: str, without: Collection[str] = (), directories: Iterable[str] = ()
+) -> MyGroup:
+    """Earlier invitations stop working. The members that are known stay, but for those `without`.
+
+    `directories`, if any, take the place of the group's.
+    """
+    nodes = _directories(directories)
     with home.library.change():
         group = _group(home, id)
         if group.founder != home.identity.id:
             raise BibsterError("Only a group's founder can remove a member or replace the invitation.")
         staying = [each for each in _confirmed(home, id, group.charter.epoch) if each.id not in without]
-        store_if_later(home.library, home.identity, renewed(home.identity, group, staying))
+        store_if_later(home.library, home.identity, renewed(home.identity, group, staying, nodes))
     return _announced(home, id)
+
+
+def _read(text: str) -> tuple[Group, list[Member]]:
+    group, contacts = invitations.read(text)
+    if group.is_wide and not availability.is_available():
+        raise BibsterError(f"You cannot join “{display_name(group.charter.name)}”. {availability.MISSING}")
+    return group, contacts
+
+
+def _directories(typed: Iterable[str]) -> tuple[Address, ...]:
+    if not (nodes := tuple(dict.fromkeys(map(parsed, typed)))):
+        return ()
+    availability.require()
+    if len(nodes) > MAX_ADDRESSES or len(msgpack.encode(nodes)) > MAX_DIRECTORY_BYTES:
+        raise BibsterError("These directory nodes do not fit an invitation. Name fewer: two are enough.")
+    return nodes
 
 
 def _enter(home: Home, group: Group) -> Group:
@@ -145,7 +177,7 @@ def _confirmed(home: Home, id: str, epoch: int) -> tuple[Member, ...]:
 
 
 def _described(home: Home, stored: Membership, name: str) -> MyGroup:
-    if from_store(home.identity, stored).secret:
+    if (group := from_store(home.identity, stored)).secret:
         trouble = ""
     elif stored.secret:
         trouble = "You joined this group under another identity. Paste an invitation to join it again."
@@ -154,4 +186,6 @@ def _described(home: Home, stored: Membership, name: str) -> MyGroup:
     else:
         trouble = "The founder has replaced the invitation. If you are still in, a member will soon tell you."
     members = () if trouble else _confirmed(home, stored.id, stored.epoch)
-    return MyGroup(stored.id, name, stored.founder, stored.founder == home.identity.id, members, trouble)
+    is_mine, nodes = stored.founder == home.identity.id, group.charter.directories
+    directories = tuple(one_line(written(each)) for each in nodes)
+    return MyGroup(stored.id, name, stored.founder, is_mine, members, trouble, directories)

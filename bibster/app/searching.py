@@ -102,9 +102,9 @@ def search_colleagues(
         offline = offline_sharers(home, group) if finished and peers is None else []
         responses = tally.responses(results.names, finished, offline) + search.skipped
         silent = [each.name for each in responses if each.outcome == "no answer"]
-        yield Answers(
-            _best_first(results.works(), query), len(tally.asked), tally.more, silent, finished, responses
-        )
+        works = _best_first(results.works(), query)
+        notes = list(event.shortfalls) if isinstance(event, Finished) else []
+        yield Answers(works, len(tally.asked), tally.more, silent, finished, responses, notes)
         next_report = time.monotonic() + 4 * (time.monotonic() - started)
 
 

@@ -54,6 +54,8 @@ class Finished(Struct, frozen=True, tag=True):
     """The peers that were asked and did not finish their answer."""
     relayed: tuple[str, ...] = ()
     """Those who were asked through others."""
+    shortfalls: tuple[str, ...] = ()
+    """Why members of wide groups who may have an answer were not asked, in words."""
 
 
 Event = Asked | Found | Finished
@@ -76,6 +78,19 @@ class Presence(Struct, frozen=True):
     """See `Advertisement` for these three."""
 
 
+class IndexState(Struct, frozen=True):
+    """Of one wide group."""
+
+    audience: str
+    nodes: int = 0
+    """Of the index, that we are in touch with."""
+    listed: bool = False
+    """Whether all that we share with the group can be found."""
+    members: int = 0
+    """The others that we have seen listed. In a large group they are only some."""
+    trouble: str = ""
+
+
 class Status(Struct, frozen=True):
     address: str = ""
     port: int = 0
@@ -86,3 +101,4 @@ class Status(Struct, frozen=True):
     """Where a peer should be, and has not been reached."""
     addresses: tuple[tuple[str, int], ...] = ()
     """Where others might reach us."""
+    index: tuple[IndexState, ...] = ()

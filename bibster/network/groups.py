@@ -24,6 +24,7 @@ from bibster.model.groups import Member, Membership
 from bibster.model.peers import display_name
 from bibster.network.identity import Identity, verified
 from bibster.network.messages import Charter, Claim, Rekey
+from bibster.network.sockets import Address
 from bibster.network.wire import MAX_CHARTER, ProtocolError, Signed, decode
 
 _SUITE = Suite(KEM.X25519, KDF.HKDF_SHA256, AEAD.CHACHA20_POLY1305)
@@ -48,6 +49,10 @@ class Group(Struct, frozen=True):
         return audience.group(self.id)
 
     @property
+    def is_wide(self) -> bool:
+        return bool(self.charter.directories)
+
+    @property
     def standing(self) -> tuple[int, bool, bool]:
         """Of two states of one group, the one with the greater standing is the later."""
         return self.charter.epoch, bool(self.secret), bool(self.seals)
@@ -70,16 +75,20 @@ class Group(Struct, frozen=True):
         return any(seal.startswith(label) for seal in self.seals)
 
 
-def founded(identity: Identity, name: str) -> Group:
-    return _chartered(identity, secrets.token_bytes(16), name, 0, ())
+def founded(identity: Identity, name: str, directories: tuple[Address, ...] = ()) -> Group:
+    return _chartered(identity, Charter(secrets.token_bytes(16), name, 0, b"", b"", directories), ())
 
 
-def renewed(identity: Identity, group: Group, members: Iterable[Member]) -> Group:
+def renewed(
+    identity: Identity, group: Group, members: Iterable[Member], directories: tuple[Address, ...] = ()
+) -> Group:
     """With a new secret that only the founder and these members can learn."""
     old = group.charter
     # From the calendar, so that it rises even if the founder has restored an old backup.
     epoch = max(old.epoch + 1, int(time.time()) // 60)
-    return _chartered(identity, old.nonce, old.name, epoch, members)
+    return _chartered(
+        identity, replace(old, epoch=epoch, directories=directories or old.directories), members
+    )
 
 
 def chartered_by(signed: Signed, secret: bytes = b"") -> Group:
@@ -121,13 +130,13 @@ def from_store(identity: Identity, stored: Membership) -> Group:
     return replace(group, secret=_opened(identity, stored.secret), seals=stored.seals)
 
 
-def _chartered(identity: Identity, nonce: bytes, name: str, epoch: int, members: Iterable[Member]) -> Group:
+def _chartered(identity: Identity, draft: Charter, members: Iterable[Member]) -> Group:
     secret = secrets.token_bytes(32)
     # The founder has a seal too, and gets it from the others after restoring an old backup.
     keys = {member.id: member.key for member in members} | {identity.id: sealing_key(identity)}
     sealed = {id: _sealed(key, secret) for id, key in keys.items()}
     seals = tuple(sorted(_label(secret, id) + seal for id, seal in sealed.items() if seal))
-    charter = Charter(nonce, name, epoch, _hash(secret), _hash(b"".join(map(_hash, seals))))
+    charter = replace(draft, secret_hash=_hash(secret), seals_hash=_hash(b"".join(map(_hash, seals))))
     return Group(identity.id, identity.sign(charter), charter, secret, seals)
 
 

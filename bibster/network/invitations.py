@@ -33,7 +33,8 @@ def written(group: Group, contacts: Iterable[Member]) -> str:
     known = [(each.id, each.addresses[:MAX_ADDRESSES]) for each in contacts if each.addresses]
     known = [each for each in known if len(msgpack.encode(each)) <= _MAX_CONTACT_BYTES]
     data = msgpack.encode(_Invitation(group.signed, group.secret, dict(known[:_MAX_CONTACTS])))
-    return f"{PREFIX}1-{base64.b32encode(data + _check(data)).decode().rstrip('=').lower()}0"
+    version = 2 if group.is_wide else 1  # A release without the index would join, and find nobody.
+    return f"{PREFIX}{version}-{base64.b32encode(data + _check(data)).decode().rstrip('=').lower()}0"
 
 
 def read(text: str) -> tuple[Group, list[Member]]:
@@ -42,7 +43,7 @@ def read(text: str) -> tuple[Group, list[Member]]:
     if not found:
         raise BibsterError(f"This is not an invitation. One begins with “{PREFIX}”.")
     version, code, end = found.groups()
-    if version != "1":
+    if version not in ("1", "2"):
         raise BibsterError("This invitation was made by a newer Bibster. Update Bibster to use it.")
     if not end:
         raise BibsterError("Part of this invitation is missing. Copy all of it, up to the final 0.")

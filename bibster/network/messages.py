@@ -138,7 +138,7 @@ class Card(Tagged, frozen=True):
     """That the signer has the group's present secret."""
 
 
-class Charter(Tagged, frozen=True):
+class Charter(Tagged, frozen=True, omit_defaults=True):
     """The founder's word on which secret is a group's present one."""
 
     nonce: Token
@@ -146,6 +146,8 @@ class Charter(Tagged, frozen=True):
     epoch: Count
     secret_hash: Digest
     seals_hash: Digest
+    directories: Addresses = ()
+    """Nodes of the wide-area index. A group with any is a wide one."""
 
 
 class Claim(Struct, frozen=True):

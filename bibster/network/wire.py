@@ -33,7 +33,9 @@ MAX_FILTER = 256_000
 MAX_CARD = 500_000
 """A card's body: a full filter, and every topic."""
 MAX_CHARTER = 768
-"""Twice the largest that we make, and too small to nest so deep that reading it may or may not fail."""
+"""Too small to nest so deep that reading it may or may not fail."""
+MAX_DIRECTORY_BYTES = 300
+"""Of the addresses of a group's directory nodes. With the longest name they fit a charter."""
 MAX_GROUPS = 32
 MAX_AUDIENCES = MAX_GROUPS + 1
 """The groups and everyone. A peer that is reached through relays answers once for each."""

@@ -184,7 +184,7 @@ def test_an_invitation_survives_a_mail_and_says_what_is_wrong_with_it(identity_o
         text[:-40]: "missing",
         text[:100] + text[101:]: "damaged",
         forged: "damaged",
-        text.replace("-1-", "-2-"): "newer Bibster",
+        text.replace("-1-", "-3-"): "newer Bibster",
     }.items():
         with pytest.raises(BibsterError, match=cause):
             invitations.read(damaged)
