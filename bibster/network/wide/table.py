@@ -1,0 +1,221 @@
+"""One node of the distributed hash table: all that Bibster asks of OpenDHT, on one asyncio loop."""
+
+import asyncio
+import hashlib
+import re
+import socket
+from collections.abc import Callable
+from datetime import timedelta
+from functools import partial
+from typing import Any
+
+from bibster.model.errors import BibsterError
+from bibster.network.hosts import ip_of, is_ipv6, is_loopback
+from bibster.network.sockets import Address, cause, written
+from bibster.network.wide import availability
+from bibster.network.wide.runner import Runner, settle, take_over
+
+LIFETIME = 3600.0
+"""Seconds that a value outlives its last put. It is the storing node that applies it."""
+MAX_VALUE = 16_000
+"""OpenDHT takes 64 KB, but a value travels in packets of 1,280 bytes, and is sent anew if one is lost."""
+MAX_ANSWER = 4_000_000
+"""The bytes that one get keeps, since anyone can put values under a key."""
+_NETWORK = 0x42696273
+"""“Bibs”. Nodes ignore packets with another number, and the public OpenDHT network has 0."""
+_VALUE_TYPE = 0x4269
+_REQUESTS_PER_SECOND = 20_000
+_REQUESTS_PER_SECOND_OF_ONE_HOST = 10_000
+"""A get asks for each value separately, and a whole laboratory may be behind one address."""
+_CALL_SECONDS = 3.0
+"""Enough for a second try."""
+_GET_SECONDS = 4.0
+_PUT_SECONDS = 20.0
+_CLOSE_SECONDS = 0.1
+_NEIGHBOURS = 12
+"""How many of the nearest nodes tell the size of the network."""
+_GREETING_SECONDS = 0.25
+_EXPLORING_SECONDS = (0.3, 0.6, 1.2, 2.5, 5.0, 10.0)
+"""The pauses between a newcomer's looks around, in which those who came with it become known."""
+_NODE = re.compile(r"Node ([0-9a-f]{40}) \[?(\S+?)\]?:(\d+) .*?(\[good\]|\[expired\])?$", re.MULTILINE)
+"""The binding shows the routing table only as text."""
+
+
+class Table:
+    def __init__(self, interface: str | None, port: int) -> None:
+        availability.require()
+        import opendht
+
+        self._opendht = opendht
+        self._interface = interface
+        self._runner = take_over((interface, port)) or Runner(
+            interface, partial(_started, interface, port), partial(_started, interface or "127.0.0.1", 0)
+        )
+        self.port = self._runner.place[1]
+        self._waiting: set[asyncio.Future[bool]] = set()
+        self._good: set[int] = set()
+        self._answered = False
+        """Whether a node has answered since the routing table could last be read."""
+        self._closed = False
+        self._greeting = asyncio.create_task(self._greet())
+        self._exploring: asyncio.Task[None] | None = None
+
+    @property
+    def nodes(self) -> int:
+        """The good nodes in the routing table. While requests are under way, as they last were."""
+        self._read_routes()
+        return max(len(self._good), self._answered)
+
+    @property
+    def size(self) -> float:
+        """Roughly how many nodes the network has, judging by how close the nearest are."""
+        if (known := self.nodes) < _NEIGHBOURS:
+            return known + 1
+        own = int(self._runner.id, 16)
+        reach = sorted(own ^ other for other in self._good)[_NEIGHBOURS - 1]
+        return _NEIGHBOURS * float(1 << 160) / reach
+
+    async def call(self, host: str, port: int) -> bool:
+        """Pings a numeric address, and learns the network from it. False if it does not answer."""
+        if not await self._ping(host, port):
+            return False
+        await self._look_around()
+        if not self._closed and (not self._exploring or self._exploring.done()):
+            self._exploring = asyncio.create_task(self._explore())
+        return True
+
+    async def get(self, key: bytes) -> list[bytes] | None:
+        """The distinct values under a key of 20 bytes, or None if no node answered."""
+        found: dict[bytes, None] = {}
+        room = MAX_ANSWER
+
+        def take(value: Any) -> bool:  # On OpenDHT's thread.
+            nonlocal room
+            room -= len(data := value.data) + 100
+            if room >= 0:
+                found[data] = None
+            return room >= 0
+
+        answered = await self._ask(partial(self._runner.dht.get, self._hash(key), take), _GET_SECONDS)
+        values = list(found)
+        return values if answered or (values and answered is None) or room < 0 else None
+
+    async def put(self, key: bytes, value: bytes) -> bool:
+        """Whether other nodes have taken it. The same bytes are the same value, whoever puts them."""
+        if len(value) > MAX_VALUE:
+            raise ValueError(f"A value of {len(value)} bytes is too large")
+        stored = self._opendht.Value(value, _VALUE_TYPE)
+        stored.id = int.from_bytes(hashlib.sha256(value).digest()[:8]) or 1
+        return bool(await self._ask(partial(self._runner.dht.put, self._hash(key), stored), _PUT_SECONDS))
+
+    def requests(self) -> int:
+        """Sent since last asked. While any are under way it says 0, and they count the next time."""
+        return sum(self._runner.dht.getNodeMessageStats()) if self._runner.idle and not self._closed else 0
+
+    async def close(self) -> None:
+        """While a silent node is waited for, the port stays bound. A new Table can have it all the same."""
+        if self._closed:
+            return
+        self._closed = True
+        self._good, self._answered = set(), False
+        for outcome in self._waiting:
+            settle(outcome, False)
+        tasks = [task for task in (self._greeting, self._exploring) if task and task.cancel()]
+        try:
+            await asyncio.gather(*tasks, return_exceptions=True)
+            await self._until_idle(_CLOSE_SECONDS)
+        finally:
+            self._runner.stop()
+
+    async def _greet(self) -> None:
+        """OpenDHT tells others only of nodes that have answered it, and may take minutes to ask them."""
+        while True:
+            await asyncio.sleep(_GREETING_SECONDS)
+            await asyncio.gather(*(self._ping(host, port) for host, port in self._read_routes()))
+
+    async def _explore(self) -> None:
+        for pause in _EXPLORING_SECONDS:
+            await asyncio.sleep(pause)
+            await self._look_around()
+
+    async def _look_around(self) -> None:
+        """Meets our neighbours, and some nodes in the other half of the network."""
+        own = bytes.fromhex(self._runner.id)
+        await asyncio.gather(self.get(own), self.get(bytes([own[0] ^ 0x80]) + own[1:]))
+
+    def _read_routes(self) -> list[Address]:
+        """Notes the good nodes, and returns those that have asked us but were never asked."""
+        if self._closed or not self._runner.idle:
+            return []
+        logs = map(self._runner.dht.getRoutingTablesLog, (socket.AF_INET, socket.AF_INET6))
+        routes = _NODE.findall("\n".join(logs))
+        self._good = {int(id, 16) for id, _, _, state in routes if state == "[good]"}
+        self._answered = False
+        return [(host, int(port)) for _, host, port, state in routes if not state]
+
+    async def _ping(self, host: str, port: int) -> bool:
+        if not self._may_call(host):
+            return False
+        address = self._opendht.SockAddr.resolve(host, str(port))[0]
+        return bool(await self._ask(partial(self._runner.dht.ping, address), _CALL_SECONDS))
+
+    async def _ask(self, request: Callable[[Callable[..., None]], None], seconds: float) -> bool | None:
+        """None if it takes longer than that."""
+        if self._closed:
+            return False
+        outcome: asyncio.Future[bool] = asyncio.get_running_loop().create_future()
+        request(self._runner.callback(outcome))
+        self._waiting.add(outcome)
+        try:
+            await asyncio.wait([outcome], timeout=seconds)
+            if not outcome.done():
+                return None
+        finally:
+            outcome.cancel()
+            self._waiting.discard(outcome)
+        if not self._waiting:  # So that the caller finds `nodes` and `requests` up to date.
+            await self._until_idle(0.005)
+        self._answered |= outcome.result() and not self._closed
+        return outcome.result()
+
+    async def _until_idle(self, seconds: float) -> None:
+        for _ in range(round(seconds * 1000)):
+            if self._runner.idle:
+                return
+            await asyncio.sleep(0.001)
+
+    def _hash(self, key: bytes) -> Any:
+        if len(key) != 20:
+            raise ValueError(f"A key has 20 bytes, not {len(key)}")
+        return self._opendht.InfoHash(key.hex().encode())
+
+    def _may_call(self, host: str) -> bool:
+        if not (own := self._interface):
+            return ip_of(host) is not None
+        same_family = ip_of(host) is not None and is_ipv6(host) == is_ipv6(own)
+        return same_family and (is_loopback(host) or not is_loopback(own))
+
+
+def _started(interface: str | None, port: int) -> Any:
+    import opendht
+
+    _check_free(interface or "0.0.0.0", port)
+    config = opendht.DhtConfig()
+    config.setNetwork(_NETWORK)
+    config.setPeerDiscovery(False, False)
+    config.setRateLimit(_REQUESTS_PER_SECOND, _REQUESTS_PER_SECOND_OF_ONE_HOST)
+    only = {"ipv6" if is_ipv6(interface) else "ipv4": interface} if interface else {}
+    dht = opendht.DhtRunner()
+    dht.run(port=port, config=config, **only)
+    dht.registerType(opendht.ValueType(_VALUE_TYPE, "Bibster", timedelta(seconds=LIFETIME)))
+    return dht
+
+
+def _check_free(host: str, port: int) -> None:
+    """OpenDHT names no cause, and is content with IPv6 alone if IPv4's port is taken."""
+    try:
+        family, kind, _, _, address = socket.getaddrinfo(host, port, type=socket.SOCK_DGRAM)[0]
+        with socket.socket(family, kind) as probe:
+            probe.bind(address)
+    except OSError as error:
+        raise BibsterError(f"Cannot listen on {written((host, port))} (UDP): {cause(error)}.") from error

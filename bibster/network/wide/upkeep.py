@@ -1,0 +1,111 @@
+"""Keeps values published: puts new ones at once, and all of them again before they expire or go astray."""
+
+import asyncio
+import contextlib
+import math
+import random
+import time
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from bibster.network.wide.table import LIFETIME, MAX_VALUE, Table
+
+Pair = tuple[bytes, bytes]
+_AT_ONCE = 24
+"""Puts under way. More would overflow the socket buffer of a lone directory node."""
+_REFRESH = (0.6, 0.9)
+"""Between these parts of its lifetime a value is put again: at random, so that bursts dissolve."""
+_GROWTH = 1.6
+"""A get asks the 8 nodes nearest to a key. Once there are twice as many, 1 in 256 finds only newcomers."""
+_LOOK_SECONDS = 5.0
+_RETRY_SECONDS = (1.0, 60.0)
+_SLEEP_SECONDS = 120.0
+"""A longer gap between two looks means that the machine slept, and may have woken somewhere else."""
+
+
+@dataclass
+class _Kept:
+    due: float = 0.0
+    """By the wall clock, which alone goes on while the machine sleeps."""
+    stored: bool = False
+    size: float = math.inf
+    """Of the network, at its smallest since the value was put."""
+    retry: float = _RETRY_SECONDS[0]
+
+
+class Upkeep:
+    def __init__(self, table: Table) -> None:
+        self._table = table
+        self._kept: dict[Pair, _Kept] = {}
+        self._putting: set[Pair] = set()
+        self._looked = time.time()
+        self._changed = asyncio.Event()
+        self._settled = asyncio.Event()
+        self._settled.set()
+
+    def keep(self, values: Iterable[Pair]) -> None:
+        """All the keys and values to publish from now on, most urgent first. Others are left to expire."""
+        kept = {pair: self._kept.get(pair) or _Kept() for pair in values}
+        if any(len(key) != 20 or len(value) > MAX_VALUE for key, value in kept):
+            raise ValueError(f"A key has 20 bytes, and a value at most {MAX_VALUE}")
+        self._kept = kept
+        self._note_change()
+
+    @property
+    def pending(self) -> int:
+        """How many values no other node is known to have."""
+        return sum(not each.stored for each in self._kept.values())
+
+    async def settled(self) -> None:
+        while self.pending:
+            await self._settled.wait()
+
+    async def run(self) -> None:
+        async with asyncio.TaskGroup() as puts:
+            while True:
+                self._changed.clear()
+                now = time.time()
+                self._review(now)
+                for pair in self._due(now)[: _AT_ONCE - len(self._putting)]:
+                    self._putting.add(pair)
+                    puts.create_task(self._put(pair, self._kept[pair]))
+                with contextlib.suppress(TimeoutError):
+                    async with asyncio.timeout(_RETRY_SECONDS[0] if self.pending else _LOOK_SECONDS):
+                        await self._changed.wait()
+
+    def _review(self, now: float) -> None:
+        """Brings forward what can no longer be trusted to be found."""
+        slept, self._looked = abs(now - self._looked) > _SLEEP_SECONDS, now
+        if slept or not self._table.nodes:
+            self._kept.update((pair, _Kept()) for pair in self._kept)
+            self._settled.clear()
+        elif not self._putting:  # Puts fill the routing table, which is no growth.
+            size = self._table.size
+            for each in self._kept.values():
+                each.size = min(each.size, size)
+                if size >= each.size * _GROWTH:
+                    each.due, each.size = 0.0, math.inf
+
+    def _due(self, now: float) -> list[Pair]:
+        if not self._table.nodes:
+            return []
+        due = [pair for pair, each in self._kept.items() if each.due <= now and pair not in self._putting]
+        return sorted(due, key=lambda pair: self._kept[pair].stored)
+
+    async def _put(self, pair: Pair, kept: _Kept) -> None:
+        try:
+            kept.stored = await self._table.put(*pair)
+        finally:
+            self._putting.discard(pair)
+        if kept.stored:
+            kept.due, kept.retry = time.time() + LIFETIME * random.uniform(*_REFRESH), _RETRY_SECONDS[0]
+        else:
+            kept.due, kept.retry = time.time() + kept.retry, min(kept.retry * 2, _RETRY_SECONDS[1])
+        self._note_change()
+
+    def _note_change(self) -> None:
+        self._changed.set()
+        if self.pending:
+            self._settled.clear()
+        else:
+            self._settled.set()
