@@ -8,12 +8,21 @@ import click
 from bibster.app import groups
 from bibster.app.groups import MyGroup, group_called
 from bibster.app.home import Home
+from bibster.app.index_state import contact_failure, reports_if_running
 from bibster.cli.naming import discovered, known_peer
 from bibster.cli.options import Options, with_options
 from bibster.cli.output import show, warn
 from bibster.model.errors import BibsterError
 from bibster.model.peers import distinct_names
 from bibster.model.text import counted
+
+_directory_option = click.option(
+    "--directory",
+    "directories",
+    metavar="HOST:PORT",
+    multiple=True,
+    help="A directory node, through which members at other institutions find each other. May be repeated.",
+)
 
 
 @click.group(invoke_without_command=True)
@@ -22,32 +31,43 @@ def group(options: Options) -> None:
     """List my groups and their members."""
     if click.get_current_context().invoked_subcommand:
         return
-    found = groups.my_groups(options.open_home())
+    found = groups.my_groups(home := options.open_home())
     if not found and not options.json:
         warn("You are in no group. “bibster group create NAME” makes one.")
-    show(options, list(map(_as_json, found)), (line for each in found for line in _as_lines(each)))
+    states = {each.audience: each.text for each in reports_if_running(home, found)}
+    lines = (line for each in found for line in _as_lines(each, states.get(each.audience, "")))
+    show(options, list(map(_as_json, found)), lines)
 
 
 @group.command()
 @click.argument("name")
+@_directory_option
 @with_options
-def create(options: Options, name: str) -> None:
+def create(options: Options, name: str, directories: tuple[str, ...]) -> None:
     """Found a group, and print its invitation."""
     home = options.open_home()
-    made = groups.create(home, name)
+    made = groups.create(home, name, directories)
     _show_invitation(options, home, made)
     warn(f"Whoever has this invitation can join. {_how_to_share(made)}")
+    _check_directory(home, made)
 
 
 @group.command()
 @click.argument("name")
 @click.option("--replace", is_flag=True, help="Make all earlier invitations worthless. For the founder.")
+@_directory_option
 @with_options
-def invite(options: Options, name: str, replace: bool) -> None:
-    """Print a group's invitation."""
+def invite(options: Options, name: str, replace: bool, directories: tuple[str, ...]) -> None:
+    """Print a group's invitation. With --replace, the directory nodes given take the place of its own."""
+    if directories and not replace:
+        raise click.UsageError("--directory needs --replace, since the invitation names the directory nodes.")
     home = options.open_home()
     found = group_called(home, name)
-    _show_invitation(options, home, _renewed(home, found) if replace else found)
+    if replace:
+        found = _renewed(home, found, directories=directories)
+    _show_invitation(options, home, found)
+    if directories:
+        _check_directory(home, found)
 
 
 @group.command()
@@ -57,10 +77,11 @@ def join(options: Options, invitation: tuple[str, ...]) -> None:
     """Join a group. With "-", the invitation is read from standard input."""
     home = options.open_home()
     text = sys.stdin.read(100_000) if invitation == ("-",) else " ".join(invitation)
-    id = groups.join(home, text).id
+    entered = groups.join(home, text)
+    _check_directory(home, entered)
     # So that the members learn of us, and we of a replaced invitation.
     discovered(home)
-    joined = group_called(home, id)
+    joined = group_called(home, entered.id)
     if joined.trouble:
         raise BibsterError(joined.trouble)
     show(options, _as_json(joined), [f"You are in “{joined.name}”. {_how_to_share(joined)}"])
@@ -94,15 +115,22 @@ def leave(options: Options, name: str) -> None:
     show(options, _as_json(found), [f"You have left “{found.name}”."])
 
 
-def _renewed(home: Home, old: MyGroup, *without: str) -> MyGroup:
+def _renewed(home: Home, old: MyGroup, *without: str, directories: tuple[str, ...] = ()) -> MyGroup:
     if old.is_mine:
         discovered(home)  # Members who are not known would be shut out, and those online are to hear of it.
-    new = groups.replace_invitation(home, old.id, without)
+    new = groups.replace_invitation(home, old.id, without, directories)
     warn(
         f"Earlier invitations no longer work. You and {counted(len(new.members), 'other member')} stay in."
         " Each learns of it on next meeting you, or a member who has."
     )
+    if old.directories:
+        warn("Members whom you have not met will need the new invitation.")
     return new
+
+
+def _check_directory(home: Home, group: MyGroup) -> None:
+    if failure := contact_failure(home, group):
+        warn(f"{failure} Until that changes, members at other institutions may not find each other.")
 
 
 def _how_to_share(group: MyGroup) -> str:
@@ -123,17 +151,23 @@ def _as_json(group: MyGroup) -> dict[str, object]:
         "founder": group.founder,
         "active": active,
         "members": members,
+        "directories": group.directories,
     }
 
 
-def _as_lines(group: MyGroup) -> list[str]:
+def _as_lines(group: MyGroup, state: str) -> list[str]:
     names = distinct_names({each.id: each.name for each in group.members})
     members = [
         f"    {each.id}  {names[each.id]}{' (founder)' * (each.id == group.founder)}{' (hub)' * each.hub}"
         for each in group.members
     ]
     head = group.name + " (founded by you)" * group.is_mine
-    return [head, *(members or [f"    {group.trouble or 'No other member has been seen yet.'}"])]
+    about = [f"Directory nodes: {', '.join(group.directories)}" * bool(group.directories), state]
+    if not members:
+        about.append(
+            group.trouble or f"No other member has been {'met' if group.directories else 'seen'} yet."
+        )
+    return [head, *(f"    {each}" for each in about if each), *members]
 
 
 COMMANDS = (group,)

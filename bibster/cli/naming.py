@@ -1,10 +1,12 @@
 """Finds the peer or the group that a command names."""
 
+from collections.abc import Collection
 from contextlib import suppress
 
 from bibster.app.colleagues import UnknownPeer, resolve
-from bibster.app.groups import MyGroup, UnknownGroup, group_called
+from bibster.app.groups import MyGroup, UnknownGroup, group_called, my_groups
 from bibster.app.home import Home
+from bibster.app.index_state import on_call
 from bibster.cli.output import warn
 from bibster.model.audience import EVERYONE
 from bibster.model.errors import BibsterError
@@ -27,13 +29,18 @@ def known_peer(home: Home, name: str) -> Peer:
         return resolve(home.library, discovered(home), name)
 
 
-def online_peer(home: Home, name: str) -> Peer:
+def online_peer(home: Home, name: str, or_among: Collection[str] = ()) -> Peer:
     online = discovered(home)
     peer = resolve(home.library, online, name)
     is_blocked = peer.id in home.library.acquaintances.blocked()
-    if is_blocked or peer.id not in (each.peer.id for each in online):
+    if is_blocked or peer.id not in {*or_among, *(each.peer.id for each in online)}:
         raise BibsterError(f"{peer.name} is {'blocked' if is_blocked else 'not online'}.")
     return peer
+
+
+def reachable_peer(home: Home, name: str) -> Peer:
+    """One who is online, or whom a request will call."""
+    return online_peer(home, name, on_call(my_groups(home)))
 
 
 def group_if_any(home: Home, name: str) -> MyGroup | None:
@@ -54,7 +61,7 @@ def scope_called(home: Home, name: str) -> tuple[str, tuple[str, ...] | None]:
     if name in ("network", EVERYONE):
         return "", None
     if not (group := group_if_any(home, name)):
-        return "", (online_peer(home, name).id,)
+        return "", (reachable_peer(home, name).id,)
     if group.trouble:
         raise BibsterError(group.trouble)
     return group.audience, None

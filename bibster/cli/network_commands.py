@@ -14,6 +14,7 @@ from bibster.app.following import Follower
 from bibster.app.fresh_exports import Keeper
 from bibster.app.groups import my_groups
 from bibster.app.home import Home
+from bibster.app.index_state import reports
 from bibster.app.interests import note_search
 from bibster.app.scouting import Scout, pack_ahead
 from bibster.app.searching import Answers, search_library
@@ -43,13 +44,16 @@ def search(options: Options, query: tuple[str, ...], scope: str, limit: int, ver
         show_works(options, search_library(home.library, text, limit), "Nothing matches.")
         return
     group, peers = scope_called(home, scope)
-    online = home.peer.status().online
+    online = {each.peer.id for each in home.peer.status().online}
     # A colleague's duplicates become one work, so a few more are fetched than are shown.
     search = linked_search.search(home, text, peers, 2 * limit, group=group)
     answers = deque(search, maxlen=1)[0]
     note_search(home, text)
+    if peers and online.isdisjoint(peers) and answers.silent and not answers.works:
+        raise BibsterError(f"{answers.silent[0]} does not answer.")
     _report(answers, verbose)
-    show_works(options, answers.works[: limit or None], "Nothing matches." if online else _NOBODY_ONLINE)
+    has_company = online or answers.asked or _can_call_members(home, group)
+    show_works(options, answers.works[: limit or None], "Nothing matches." if has_company else _NOBODY_ONLINE)
 
 
 @click.command()
@@ -123,7 +127,9 @@ def serve(options: Options, name: str | None, port: int, hub: bool) -> None:
     click.get_current_context().with_resource(AutomaticBackups(home.path, warn_of_no_backup))
     told: set[str] = set()
     linked = _tending_linked_files(home, lambda: not signals.empty())
+    index = _telling_index_trouble(home)
     while True:
+        next(index)
         with contextlib.suppress(queue.Empty):
             signals.get(timeout=LOOK_SECONDS)
             return
@@ -147,6 +153,25 @@ def _tending_linked_files(home: Home, stopped: Callable[[], bool]) -> Iterator[N
         keeper.refresh(keeper.due())
         warn_of_trouble(newly_amiss(before, follower.states | keeper.states))
         yield
+
+
+def _telling_index_trouble(home: Home) -> Iterator[None]:
+    """Each turn is one look. A trouble is told when it begins."""
+    told: set[str] = set()
+    seen = None
+    while True:
+        index = home.peer.status().index
+        if seen != (seen := {(each.audience, each.trouble) for each in index}):
+            lines = {each.line for each in reports(my_groups(home), index) if each.is_trouble}
+            for line in sorted(lines - told):
+                warn(line)
+            told = lines
+        yield
+
+
+def _can_call_members(home: Home, group: str) -> bool:
+    index = reports(my_groups(home), home.peer.status().index)
+    return any(each.can_search and each.members for each in index if group in ("", each.audience))
 
 
 def _report(answers: Answers, verbose: bool) -> None:

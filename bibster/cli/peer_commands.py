@@ -8,9 +8,11 @@ from bibster.app.browsing import collections_of, sight_of
 from bibster.app.colleagues import Colleague, colleagues, set_blocked
 from bibster.app.diagnosis import NOBODY_SEEN, diagnose
 from bibster.app.experts import Expert, experts
+from bibster.app.groups import my_groups
 from bibster.app.home import Home
+from bibster.app.index_state import contact_failure
 from bibster.app.results import Work
-from bibster.cli.naming import discovered, known_peer, online_peer
+from bibster.cli.naming import discovered, known_peer, reachable_peer
 from bibster.cli.options import Options, QueryCommand, with_options
 from bibster.cli.output import show, show_works, warn
 from bibster.formats.bibtex.reader import decode
@@ -92,7 +94,7 @@ def sees(options: Options, peer: str) -> None:
 def collections(options: Options, peer: str) -> None:
     """List the collections that a peer shares with me."""
     home = options.open_home()
-    owner = online_peer(home, peer)
+    owner = reachable_peer(home, peer)
     found = collections_of(home, owner.id)
     if not found and not options.json:
         warn(f"{owner.name} shares no collection with you.")
@@ -108,7 +110,10 @@ def diagnose_(options: Options) -> None:
     """Say why each peer is or is not reached, and what to try."""
     home = options.open_home()
     discovered(home)
-    found = diagnose(home.library, home.peer.status())
+    groups = my_groups(home)
+    for group in groups:
+        contact_failure(home, group)  # Or a peer that has just started would only say that it is connecting.
+    found = diagnose(home.library, home.peer.status(), groups)
     lines = [f"{each.name}: {each.state}\n    {each.detail} {each.advice}".rstrip() for each in found]
     show(options, list(map(asdict, found)), lines or [f"No peer has been seen. {NOBODY_SEEN}"])
 

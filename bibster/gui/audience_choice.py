@@ -65,13 +65,14 @@ def _rows(workspace: Workspace, granted: Collection[str]) -> Iterator[Row]:
     """Every grant has a row, or saving would end it unseen."""
     neighbourhood, listed = workspace.neighbourhood, {EVERYONE}
     for group in workspace.overview.groups:
-        about = "You are shut out" if group.trouble else standing.about_members(group, neighbourhood.online)
+        about = "You are shut out" if group.trouble else standing.about_members(group, neighbourhood)
         listed.add(audience := group.audience)
-        yield Row(audience, group.name, about, standing.mark_of_group(group), audience in granted)
+        mark = standing.mark_of_group(group, neighbourhood)
+        yield Row(audience, group.name, about or standing.NO_MEMBER, mark, audience in granted)
     for each in sorted(neighbourhood.colleagues, key=lambda each: (not each.online, each.name)):
         listed.add(audience := person(each.id))
         if audience in granted or not each.blocked:
-            mark, about = standing.mark_of(each), standing.presence_of(each)
+            mark, about = standing.mark_of(each, neighbourhood), standing.presence_of(each, neighbourhood)
             yield Row(audience, each.name, about, mark, audience in granted, each.new_key)
     for audience in sorted(set(granted) - listed):
         name = "A group that you have left" if is_group(audience) else "A colleague who is not online"

@@ -10,6 +10,8 @@ from bibster.app.colleagues import Colleague
 from bibster.app.common_ground import filed
 from bibster.app.overview import Overview
 from bibster.app.searching import Answers
+from bibster.gui.neighbourhood import Neighbourhood
+from bibster.gui.standing import CALLED_WHEN_NEEDED
 from bibster.gui.view import TRASH, Place, View
 from bibster.gui.watch_names import watch_at, watch_name
 from bibster.gui.widgets import a_few
@@ -84,7 +86,7 @@ def steps_beside_heading(view: View, count: int) -> tuple[Step, ...]:
 def offers_experts(view: View, workspace: Workspace) -> bool:
     """Not on one colleague's page, and not to someone who works alone."""
     has_company = any(each.entries and not each.blocked for each in workspace.neighbourhood.colleagues)
-    return has_company and bool(view.query) and len(_chosen(view, workspace)) != 1
+    return has_company and bool(view.query) and len(chosen_colleagues(view, workspace)) != 1
 
 
 def whose(view: View, workspace: Workspace) -> str:
@@ -92,7 +94,7 @@ def whose(view: View, workspace: Workspace) -> str:
         return "My library" if view.scope is None else "All colleagues"
     if group := workspace.overview.group(view.group):
         return group.name
-    chosen = _chosen(view, workspace)
+    chosen = chosen_colleagues(view, workspace)
     return chosen[0].name if len(chosen) == 1 else counted(len(chosen), "colleague")
 
 
@@ -131,10 +133,11 @@ def about_answers(view: View, answers: Answers, stopped: bool, workspace: Worksp
         asking = f"Asking {counted(answers.asked, 'colleague') if answers.asked else 'colleagues'}…"
         return _joined(asking, f"{number} so far" if answers.works else "")
     holders = len({copy.holder for work in answers.works for copy in work.copies})
-    chosen = _chosen(view, workspace)
+    chosen, around = chosen_colleagues(view, workspace), workspace.neighbourhood
     if len(chosen) == 1 and not view.query:
-        return about_colleague(chosen[0])
-    absent = [each.name for each in chosen if not each.online]
+        is_gone = answers.silent and not chosen[0].online and not chosen[0].blocked
+        return "Offline" if is_gone else about_colleague(chosen[0], around)
+    absent = [each.name for each in chosen if not each.online and each.id not in around.on_call]
     silent = [name for name in answers.silent if name not in absent]
     return _joined(
         f"{number} from {counted(holders, 'colleague')}" if holders else number,
@@ -145,9 +148,15 @@ def about_answers(view: View, answers: Answers, stopped: bool, workspace: Worksp
     )
 
 
-def about_colleague(colleague: Colleague) -> str:
+def about_colleague(colleague: Colleague, around: Neighbourhood) -> str:
     if not colleague.online:
-        return "Blocked" if colleague.blocked else "Offline"
+        return (
+            "Blocked"
+            if colleague.blocked
+            else CALLED_WHEN_NEEDED
+            if colleague.id in around.on_call
+            else "Offline"
+        )
     if not colleague.entries:
         state = "A hub, which passes searches on" if colleague.hub else "Online, and shares nothing with you"
         return _joined(state, _route(colleague))
@@ -182,7 +191,8 @@ def for_no_entries(view: View, importing: bool, workspace: Workspace) -> Advice:
         return Advice(
             "timer-sand", "Importing…", "Your entries appear here once all are read and classified."
         )
-    ask: tuple[Step, ...] = ("ask colleagues",) if workspace.neighbourhood.online else ()
+    around = workspace.neighbourhood
+    ask: tuple[Step, ...] = ("ask colleagues",) if around.online or around.can_call() else ()
     if view.search:
         return Advice("magnify", "Nothing here matches", "Try fewer or other words.", (*ask, "clear"))
     match view.place.kind:
@@ -216,62 +226,6 @@ def for_no_entries(view: View, importing: bool, workspace: Workspace) -> Advice:
     return Advice("bookshelf", "Your library is empty", text, ("import", "sample"))
 
 
-def for_no_works(view: View, answers: Answers, stopped: bool, workspace: Workspace) -> Advice:
-    online = [each for each in workspace.neighbourhood.online if each.is_among(view.scope or ())]
-    group, chosen = workspace.overview.group(view.group), _chosen(view, workspace)
-    if group and group.trouble:
-        return Advice("alert-outline", "You cannot search this group now", group.trouble, ("join",))
-    if len(chosen) == 1 and chosen[0].blocked:
-        return Advice("cancel", "Blocked", "Neither of you can search the other.", ("unblock",))
-    if stopped:
-        return Advice("stop-circle-outline", "Stopped before anything was found", steps=("ask again",))
-    if not answers.finished:
-        return Advice("timer-sand", "Asking colleagues…")
-    if answers.works:  # They are hidden by “Only what I lack”.
-        text = "There are more to fetch, of which you may lack some." if answers.more else ""
-        return Advice("check-circle-outline", "You have all of these", text)
-    if group and not online and not group.members:
-        text = "Members appear here once they have the invitation and their Bibster has met yours."
-        return Advice("account-box-multiple-outline", "No other member yet", text, ("invite", "diagnose"))
-    if not online and view.scope:
-        text = "Their entries appear here when their Bibster is open again."
-        if any(each.id in absent_holders(workspace) for each in chosen):
-            text += " Until then, Recommended and Similar use what was fetched from them."
-        return Advice("sleep", "No other member is online" if group else "Offline", text, ("diagnose",))
-    if len(chosen) == 1 and chosen[0].hub and not chosen[0].entries:
-        text = "It passes searches on, and keeps watch for members of its groups who are away."
-        return Advice("lan", "This hub shares no entries of its own", text)
-    if advice := for_nothing_shared(workspace, view.scope or ()):
-        return advice
-    if answers.silent:
-        return Advice("lan-disconnect", "No answer", ", ".join(answers.silent), ("ask again", "diagnose"))
-    if (skipped := [each for each in answers.responses if each.lacks]) and not answers.asked:
-        text = "Link it to one of theirs in Colleagues › Sharing › Custom fields."
-        return Advice("magnify", f"No colleague has a field for “{skipped[0].lacks}”", text, ("clear",))
-    if view.search:
-        return Advice("magnify", "No colleague has a match", "Try fewer or other words.", ("clear",))
-    if view.place.kind == "colleagues":
-        return Advice("folder-outline", "Nothing is shared here")
-    return Advice("tag-outline", "Nothing is shared on this topic")
-
-
-def for_nothing_shared(workspace: Workspace, scope: tuple[str, ...] = ()) -> Advice | None:
-    neighbourhood = workspace.neighbourhood
-    online = [each for each in neighbourhood.online if each.is_among(scope)]
-    if not online:
-        text = (
-            "Colleagues appear by themselves when they open Bibster on this network. "
-            "If the network hides them, add one by address, or join their group."
-        )
-        heading = "No colleague is online"
-        steps: tuple[Step, ...] = ("diagnose", "add address", "join")
-        return Advice("account-group-outline", heading, neighbourhood.trouble or text, steps)
-    if not any(each.entries for each in online):
-        text = "Ask them to choose Library › Sharing in their Bibster."
-        return Advice("lock-outline", "Nothing is shared with you yet", text, ("diagnose",))
-    return None
-
-
 def absent_holders(workspace: Workspace) -> dict[str, str]:
     """For each colleague who is offline, how old the fetched entries are."""
     neighbourhood, ages = workspace.neighbourhood, {}
@@ -286,7 +240,7 @@ def _route(colleague: Colleague) -> str:
     return f"Reached through {colleague.via}" if colleague.via else ""
 
 
-def _chosen(view: View, workspace: Workspace) -> list[Colleague]:
+def chosen_colleagues(view: View, workspace: Workspace) -> list[Colleague]:
     return [each for each in workspace.neighbourhood.colleagues if each.id in (view.scope or ())]
 
 

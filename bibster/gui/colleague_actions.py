@@ -4,26 +4,25 @@ from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QObject
+from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
 from bibster.app import groups
 from bibster.app.colleagues import set_blocked
 from bibster.app.groups import MyGroup
-from bibster.gui.dialogs import Prompt
 from bibster.gui.view import Place
 from bibster.gui.widgets import confirm
 from bibster.gui.workspace import Workspace
-from bibster.model.peers import MAX_NAME
 
 if TYPE_CHECKING:
     from bibster.gui.group_sharing import Occasion
 
-_NEW_GROUP = "A group lets a lab or a project share among its members, on any network. What is its name?"
-
 
 class ColleagueActions(QObject):
     """A group is given by its audience. `parent` is the dialog that asks, if it is not the window."""
+
+    manual_wanted = Signal()
+    """Its page on groups that span institutions."""
 
     def __init__(self, window: QWidget, workspace: Workspace, go_to: Callable[[Place], None]) -> None:
         super().__init__(window)
@@ -46,13 +45,10 @@ class ColleagueActions(QObject):
         CustomFieldsDialog(self._window, self._workspace, id).open()
 
     def new_group(self) -> None:
-        def take(prompt: Prompt, name: str) -> None:
-            entered = partial(self._entered, self._window, "founded")
-            prompt.write(self._workspace, lambda: groups.create(self._home, name), entered)
+        from bibster.gui.new_group_dialog import NewGroupDialog
 
-        prompt = Prompt(self._window, "New group", _NEW_GROUP, "Create", take)
-        prompt.line.setMaxLength(MAX_NAME)
-        prompt.open()
+        founded = partial(self._entered, self._window, "founded")
+        NewGroupDialog(self._window, self._workspace, founded, self.manual_wanted.emit).open()
 
     def join_group(self, invitation: str = "", parent: QWidget | None = None) -> None:
         from bibster.gui.join_dialog import JoinDialog

@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from bibster.app.colleagues import Colleague
 from bibster.gui.captions import about_colleague, main_topics
+from bibster.gui.neighbourhood import Neighbourhood
 from bibster.gui.standing import NEW_KEY
 from bibster.gui.view import Place
 from bibster.gui.widgets import Button, OneLine, clear, column, label, row, tip
@@ -13,11 +14,10 @@ _SHOWN = 3
 
 
 class ColleagueCard(Button):
-    def __init__(self, colleague: Colleague) -> None:
+    def __init__(self, colleague: Colleague, around: Neighbourhood) -> None:
         super().__init__()
-        likeness = OneLine(
-            f"{colleague.similarity:.0%} like your library" + " · offline" * (not colleague.online)
-        )
+        is_offline = not colleague.online and colleague.id not in around.on_call
+        likeness = OneLine(f"{colleague.similarity:.0%} like your library" + " · offline" * is_offline)
         topics = OneLine(
             *((NEW_KEY, "error") if colleague.new_key else (main_topics(colleague), "muted")), 0.92
         )
@@ -26,7 +26,7 @@ class ColleagueCard(Button):
         self.setSizePolicy(QSizePolicy.Policy.Minimum, QSizePolicy.Policy.Minimum)
         self.setAccessibleName(colleague.name)
         self.setAccessibleDescription(f"{likeness.text()}. {topics.text()}")
-        self.setToolTip(tip(colleague.name, about_colleague(colleague)))
+        self.setToolTip(tip(colleague.name, about_colleague(colleague, around)))
         self.setCursor(Qt.CursorShape.PointingHandCursor)
 
     def sizeHint(self) -> QSize:
@@ -43,14 +43,14 @@ class ColleagueCards(QWidget):
         layout = column(label("Similar colleagues", "section"), self._cards, spacing=4)
         self.setLayout(layout)
 
-    def show_colleagues(self, colleagues: list[Colleague]) -> None:
+    def show_colleagues(self, colleagues: list[Colleague], around: Neighbourhood) -> None:
         best = [each for each in colleagues if each.entries][:_SHOWN]
         self.setVisible(bool(best))
         if best != self._shown:
             self._shown = best
             clear(self._cards)
             for colleague in best:
-                card = ColleagueCard(colleague)
+                card = ColleagueCard(colleague, around)
                 card.clicked.connect(
                     lambda _=False, id=colleague.id: self.chosen.emit(Place("colleagues", id))
                 )

@@ -16,7 +16,7 @@ from bibster.gui.colleague_tree import ColleagueTree
 from bibster.gui.menus import action, context_menu
 from bibster.gui.response_list import ResponseList
 from bibster.gui.view import Place, View
-from bibster.gui.widgets import button, column, frame, label, row
+from bibster.gui.widgets import button, column, frame, label, row, tip
 from bibster.model.query import term
 from bibster.model.text import counted
 
@@ -37,7 +37,6 @@ class ColleaguePage(QObject):
         self._fields = button("Link fields…", lambda: do.link_fields(self._id), "link", "link-variant")
         self._members = button("", lambda: do.show_group(window.view.group), "link", *standing.GROUP)
         self._members.setAccessibleName("Members and invitation")
-        self._members.setToolTip("Members and invitation")
         self._share = button(
             "", lambda: do.share_with_group(window.view.group), "link", "share-variant-outline"
         )
@@ -166,8 +165,9 @@ class ColleaguePage(QObject):
 
     def _describe(self, group: MyGroup) -> None:
         workspace = self._window.workspace
-        members = standing.about_members(group, workspace.neighbourhood.online)
-        self._members.setText(members if group.members else "Members…")
+        self._members.setText(standing.about_members(group, workspace.neighbourhood) or "Members…")
+        index = workspace.neighbourhood.index_in([group.audience])
+        self._members.setToolTip(tip(*(each.text for each in index), "Members and invitation"))
         levels = workspace.overview.granted_to(group.audience)
         what = "your library" if None in levels else counted(len(levels), "collection")
         self._share.setText(f"You share {what} with it" if levels else "Share with this group…")

@@ -18,11 +18,15 @@ if TYPE_CHECKING:
     from bibster.gui.colleague_actions import ColleagueActions
 
 _SECTIONS: dict[State, tuple[str, standing.Mark]] = {
+    "lacks OpenDHT": ("This Bibster cannot reach other institutions", standing.ALARM),
+    "directory trouble": ("Trouble with a group’s directory", standing.ALARM),
     "seen but unreachable": ("Seen, but unreachable", standing.ALARM),
     "shares nothing with you": ("Connected, but sharing nothing with you", ("lock-outline",)),
     "not seen": ("Not seen", standing.OFFLINE),
     "blocked": ("Blocked", ("cancel", "muted")),
+    "connecting": ("Connecting", ("timer-sand", "muted")),
     "fine": ("Connected", ("check-circle-outline", "good")),
+    "called when needed": (standing.CALLED_WHEN_NEEDED, standing.ON_CALL),
 }
 _MOST_IN_SECTION = 50
 

@@ -12,6 +12,7 @@ from bibster.app.groups import is_invitation
 from bibster.gui import look, standing
 from bibster.gui.dialogs import Panel
 from bibster.gui.jobs import Latest
+from bibster.gui.neighbourhood import Neighbourhood
 from bibster.gui.view import COLLEAGUES, Place, View
 from bibster.gui.widgets import OneLine, button, clear, column, frame, label, row, say, tip
 from bibster.gui.workspace import Workspace
@@ -89,7 +90,7 @@ class ExpertsDialog(Panel):
         is_first, self._found, focused = self._found is None, found, self.focusWidget()
         clear(self._cards)
         for expert in found[:_SHOWN]:
-            card = ExpertCard(expert, expert.score / found[0].score)
+            card = ExpertCard(expert, expert.score / found[0].score, self._workspace.neighbourhood)
             card.clicked.connect(partial(self._open, expert))
             self._cards.addWidget(card)
             card.show()
@@ -116,12 +117,13 @@ class ExpertsDialog(Panel):
 
 
 class ExpertCard(QPushButton):
-    def __init__(self, expert: Expert, strength: float) -> None:
+    def __init__(self, expert: Expert, strength: float, around: Neighbourhood) -> None:
         super().__init__()
         colleague, (first, *others) = expert.colleague, expert.reasons
-        self.id, presence = colleague.id, standing.presence_of(colleague)
+        self.id, presence = colleague.id, standing.presence_of(colleague, around)
         mark = QLabel()
-        mark.setPixmap(look.icon(*standing.mark_of(colleague)).pixmap(QSize(16, 16), self.devicePixelRatio()))
+        icon = look.icon(*standing.mark_of(colleague, around))
+        mark.setPixmap(icon.pixmap(QSize(16, 16), self.devicePixelRatio()))
         state = label(presence, "error" if colleague.new_key else "muted", wrap=False)
         top = row(OneLine(colleague.name, "heading"), mark, state, _Bar(strength), spacing=6)
         top.setStretch(0, 1)

@@ -115,7 +115,7 @@ class ForYou(QObject):
         if window.view.place != SIMILAR:
             self._origin = (window.view, next(iter(window.listing.selection.ids), None))
             has_company = neighbourhood.stock or any(each.entries for each in neighbourhood.online)
-            scope: Scope = () if has_company else None
+            scope: Scope = () if has_company or neighbourhood.can_call() else None
         else:
             scope = window.view.scope
         window.show_view(View(SIMILAR, scope, like=like))
@@ -125,8 +125,9 @@ class ForYou(QObject):
 
     def _look_up(self, work: Work) -> None:
         """From the Similar tab. No search would find it while its holders are offline."""
-        window, online = self._window, {each.id for each in self._workspace.neighbourhood.online}
-        if any(copy.holder in online for copy in work.copies):
+        window, around = self._window, self._workspace.neighbourhood
+        reachable = around.on_call | {each.id for each in around.online}
+        if any(copy.holder in reachable for copy in work.copies):
             window.show_view(View().at(COLLEAGUES))
             window.search_bar.box.setText(term("title", work.entry.title))
         else:

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QWidget
 from bibster.app.groups import MyGroup, replace_invitation
 from bibster.gui import standing
 from bibster.gui.dialogs import Panel
+from bibster.gui.directory_dialog import DirectoryDialog
 from bibster.gui.invitation_box import InvitationBox
 from bibster.gui.rows import Row, Rows
 from bibster.gui.widgets import button, column, confirm, frame, label, row, say
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
     from bibster.gui.colleague_actions import ColleagueActions
 
 _MOST_NAMED = 30
+_IS_NEW = "The invitation above is the new one."
 
 
 class GroupDialog(Panel):
@@ -29,6 +31,9 @@ class GroupDialog(Panel):
         self._workspace, self._group, audience = workspace, group, group.audience
         self._names: dict[str, str] = {}
         self._title, self._trouble = label(role="heading", scale=1.2), label(role="error")
+        self._index, self._index_trouble, self._nodes = label(), label(role="error"), label(role="muted")
+        self._roll = label(role="section")
+        self._directories = button("", lambda: self._ask_for_directories(actions))
         self._rejoin = button("Join again…", lambda: actions.join_group(parent=self))
         self._members, self._warning = Rows("Members"), label(role="error")
         self._members.itemSelectionChanged.connect(self._offer_removal)
@@ -45,7 +50,7 @@ class GroupDialog(Panel):
             column(
                 label("Invitation", "section"),
                 invitation,
-                label("Members", "section"),
+                self._roll,
                 self._members,
                 self._warning,
                 founders,
@@ -55,13 +60,13 @@ class GroupDialog(Panel):
         )
         sharing = row(self._shared, button("Change…", lambda: actions.share_with_group(audience, self)))
         sharing.setStretch(0, 1)
-        body = column(self._title, self._trouble, row(self._rejoin, None))
+        head = column(self._title, self._index, self._index_trouble, self._nodes, spacing=4)
+        body = column(head, self._trouble, row(self._rejoin, None))
         body.addWidget(self._inside, 1000)
         body.addLayout(sharing)
         body.addStretch(1)
-        self.lay_out(
-            body, [button("Leave the group…", lambda: actions.leave_group(audience, self))], 580, 520
-        )
+        leave = button("Leave the group…", lambda: actions.leave_group(audience, self))
+        self.lay_out(body, [leave, self._directories], 580, 570 if group.directories else 520)
         workspace.library_changed.connect(self._show)
         workspace.neighbourhood_changed.connect(self._show)
         self._show()
@@ -77,6 +82,7 @@ class GroupDialog(Panel):
         say(self._trouble, group.trouble)
         self._rejoin.setVisible(bool(group.trouble))
         self._inside.setVisible(not group.trouble)
+        self._show_index(group)
         self._members.show_rows(rows := list(self._rows(group)))
         self._names = {each.key: each.name for each in rows[1:]}
         say(self._warning, standing.CHECK_FIRST if any(each.alarm for each in rows) else "")
@@ -84,17 +90,31 @@ class GroupDialog(Panel):
         self._shared.setText(f"You share {standing.about_levels(levels, overview)} with this group.")
         self._offer_removal()
 
+    def _show_index(self, group: MyGroup) -> None:
+        index, nodes = self._workspace.neighbourhood.index_in([group.audience]), ", ".join(group.directories)
+        say(self._index, "".join(each.text for each in index if not each.is_trouble))
+        say(self._index_trouble, "".join(each.text for each in index if each.is_trouble))
+        say(self._nodes, nodes and f"It spans institutions, through the directory at {nodes}")
+        self._roll.setText("Members whom you have met" if nodes else "Members")
+        self._directories.setText("Directory nodes…" if nodes else "Span institutions…")
+        self._directories.setVisible(group.is_mine and not group.trouble)
+
+    def _ask_for_directories(self, actions: "ColleagueActions") -> None:
+        def changed(_: MyGroup) -> None:
+            say(self._outcome, _IS_NEW)
+
+        DirectoryDialog(self, self._workspace, self._group, changed, actions.manual_wanted.emit).open()
+
     def _rows(self, group: MyGroup) -> Iterator[Row]:
         yield Row("", f"{self._workspace.overview.name} (you)", "Founder" * group.is_mine, standing.ONLINE)
         names = distinct_names({each.id: display_name(each.name) for each in group.members})
-        known = {each.id: each for each in self._workspace.neighbourhood.colleagues}
+        around = self._workspace.neighbourhood
+        known = {each.id: each for each in around.colleagues}
         for member in sorted(group.members, key=lambda each: (each.id != group.founder, fold(each.name))):
             roles = ["Founder"] * (member.id == group.founder) + ["Hub"] * member.hub
             if colleague := known.get(member.id):
-                remark, mark = (
-                    " · ".join([*roles, standing.presence_of(colleague)]),
-                    standing.mark_of(colleague),
-                )
+                remark = " · ".join([*roles, standing.presence_of(colleague, around)])
+                mark = standing.mark_of(colleague, around)
                 yield Row(member.id, colleague.name, remark, mark, alarm=colleague.new_key)
             else:
                 yield Row(member.id, names[member.id], " · ".join([*roles, "Offline"]), standing.OFFLINE)
@@ -117,7 +137,7 @@ class GroupDialog(Panel):
         ]
 
         def done(_: MyGroup) -> None:
-            say(self._outcome, f"{name} is removed. " * bool(name) + "The invitation above is the new one.")
+            say(self._outcome, f"{name} is removed. " * bool(name) + _IS_NEW)
 
         def renew() -> None:
             without = [leaving] if leaving else []

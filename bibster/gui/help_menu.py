@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
 _SHORTCUTS = manual.Spot("docs/organising.md", "shortcuts")
 _QUERIES = manual.Spot("docs/queries.md", "in-the-window")
+_WIDE_GROUPS = manual.Spot("docs/wide-groups.md")
 
 
 class HelpMenu(QMenu):
@@ -32,6 +33,7 @@ class HelpMenu(QMenu):
         window.addAction(read)  # For the welcome page, which has no menus.
         self.addActions([read, action(self, "&Keyboard shortcuts", lambda: self._open(_SHORTCUTS))])
         window.advanced.manual_wanted.connect(lambda: self._open(_QUERIES))
+        window.colleague_actions.manual_wanted.connect(lambda: self._open(_WIDE_GROUPS))
         self.addSeparator()
         self.addAction(action(self, "Show the &log", lambda: LogDialog(window, window.workspace).open()))
         self.addAction(about := action(self, "&About Bibster", self._about))

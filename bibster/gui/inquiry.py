@@ -1,6 +1,6 @@
 """One search of colleagues, and its answers so far."""
 
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from msgspec.structs import replace
 from PySide6.QtCore import QObject, QTimer, Signal
@@ -19,6 +19,13 @@ _PAUSE_MILLISECONDS = 250
 _NOTHING_YET = Answers([], 0, 0, [], finished=False)
 
 
+class _Offer(NamedTuple):
+    name: str
+    new_key: bool
+    groups: tuple[str, ...]
+    entries: int
+
+
 class Inquiry(QObject):
     changed = Signal()
     asked_again = Signal()
@@ -33,8 +40,8 @@ class Inquiry(QObject):
         self._limit = MOST_AT_FIRST
         self._kept: Literal["no", "until news", "until finished"] = "no"
         """Whether the works on show are those of the asking before."""
-        self._on_offer: set[tuple[object, ...]] = set()
-        self._wording = self._present_wording()
+        self._on_offer: dict[str, _Offer] = {}
+        self._wording, self._indexes = self._present_wording(), self._open_indexes()
         self._asking = Latest(workspace.jobs, self)
         self._checking = Latest(workspace.jobs, self)
         self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MILLISECONDS)
@@ -58,7 +65,7 @@ class Inquiry(QObject):
         """While the user types on, the last answers stay in sight until there are new ones."""
         typing = self._view is not None and replace(self._view, search=view.search) == view
         self._view, self._order = view, order
-        self._limit = first_limit(sum(bool(entries) for *_, entries in self._offer()))
+        self._limit = first_limit(sum(bool(each.entries) for each in self._offer().values()))
         if not typing:
             self.answers = _NOTHING_YET
         self._restart(after_pause=typing)
@@ -104,6 +111,7 @@ class Inquiry(QObject):
             self._kept = "until finished"
         self.answers = replace(_NOTHING_YET, works=self.answers.works)
         self._on_offer, self._wording = self._offer(), self._present_wording()
+        self._indexes = self._open_indexes()
         if after_pause:
             self._pause.start()
         else:
@@ -129,23 +137,38 @@ class Inquiry(QObject):
             self._checking.stop()
             self.answers = answers
             self.changed.emit()
+        if answers.finished:
+            self._ask_if_offer_changed()
 
     def _fail(self, error: BibsterError) -> None:
         self.stop()
         self._workspace.jobs.failed.emit(str(error))
 
-    def _offer(self) -> set[tuple[object, ...]]:
+    def _offer(self) -> dict[str, _Offer]:
         scope = self._view.scope if self._view else None
         online = self._workspace.neighbourhood.online
-        return {(c.id, c.name, c.new_key, c.groups, c.entries) for c in online if c.is_among(scope or ())}
+        return {
+            c.id: _Offer(c.name, c.new_key, c.groups, c.entries) for c in online if c.is_among(scope or ())
+        }
 
     def _present_wording(self) -> object:
         """All that the translation of custom fields depends on."""
         return self._workspace.overview.field_links, self._workspace.neighbourhood.vocabularies
 
+    def _open_indexes(self) -> set[tuple[str, bool]]:
+        index = self._workspace.neighbourhood.index_in(self._view.scope or () if self._view else ())
+        return {(each.audience, bool(each.members)) for each in index if each.can_search}
+
     def _ask_if_offer_changed(self) -> None:
-        is_same = (self._offer(), self._present_wording()) == (self._on_offer, self._wording)
-        if self._view and not self.stopped and not is_same:
+        offer, wide = self._offer(), {each.audience for each in self._workspace.neighbourhood.index}
+        # A search brings online the members whom it calls, which is no reason to search again.
+        called = [id for id in offer if id not in self._on_offer and not wide.isdisjoint(offer[id].groups)]
+        if called and self.running:
+            return
+        heard = {each.id for each in self.answers.responses if each.outcome in ("answered", "no match")}
+        self._on_offer |= {id: offer[id] for id in called if id in heard}
+        now = (offer, self._present_wording(), self._open_indexes())
+        if self._view and not self.stopped and now != (self._on_offer, self._wording, self._indexes):
             self._restart(after_pause=True)
 
     def _check_own(self) -> None:

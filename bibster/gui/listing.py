@@ -8,7 +8,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QFrame, QSplitter, QStackedWidget, QTableView, QWidget
 
 from bibster.app.duplicates import Group, groups_in
-from bibster.gui import captions
+from bibster.gui import captions, no_works
 from bibster.gui.duplicates_page import DuplicatesPage
 from bibster.gui.feed import Feed
 from bibster.gui.files import Files
@@ -276,7 +276,7 @@ class Listing(QFrame):
             advice = captions.for_no_entries(view, self._files.importing, workspace)
         else:
             caption = captions.about_answers(view, inquiry.answers, inquiry.stopped, workspace)
-            advice = captions.for_no_works(view, inquiry.answers, inquiry.stopped, workspace)
+            advice = no_works.for_no_works(view, inquiry.answers, inquiry.stopped, workspace)
         self._heading.setText(captions.heading(view, workspace))
         self._caption.setText(caption)
         self._caption.setToolTip(tip(caption))

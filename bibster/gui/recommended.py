@@ -9,6 +9,7 @@ from bibster.gui.chosen_topics import ChosenTopics, TopicQuestion
 from bibster.gui.colleague_cards import ColleagueCards
 from bibster.gui.feed import Ranking
 from bibster.gui.jobs import Job, Latest
+from bibster.gui.no_works import for_nothing_shared
 from bibster.gui.view import View
 from bibster.gui.widgets import a_few, column, label, say
 from bibster.gui.works_table import WorksTable
@@ -56,7 +57,7 @@ class Recommended(Ranking):
             return Advice("timer-sand", "Looking through your colleagues’ entries…")
         if not workspace.neighbourhood.stock:
             waiting = Advice("timer-sand", "Fetching your colleagues’ entries…", steps=("refresh",))
-            return captions.for_nothing_shared(workspace) or waiting
+            return for_nothing_shared(workspace) or waiting
         if self._is_newcomer and not workspace.overview.preferences.topics:
             return Advice("star-outline", "Tick a topic above", "Suggestions follow at once.")
         text = "Your colleagues share nothing more that is close to your library or your topics."
@@ -73,7 +74,7 @@ class Recommended(Ranking):
     def _show_colleagues(self) -> None:
         neighbourhood, absent = self._workspace.neighbourhood, captions.absent_holders(self._workspace)
         included = [each for each in neighbourhood.colleagues if each.online or each.id in absent]
-        self.cards.show_colleagues([] if self._is_newcomer else included)
+        self.cards.show_colleagues([] if self._is_newcomer else included, neighbourhood)
         if (stops := tab_order.stops(self)) and (layout := self.layout()):
             tab_order.follow_layout(stops[-1], layout)  # The cards are new, and the last stop has its place.
         names = [f"{each.name} ({absent[each.id]})" for each in neighbourhood.colleagues if each.id in absent]

@@ -9,6 +9,9 @@ from bibster.gui.view import Scope
 from bibster.gui.widgets import literal
 from bibster.gui.workspace import Workspace
 
+_MOST_ON_CALL = 15
+"""The most similar. A large group would fill the screen."""
+
 
 class ScopeMenu(QMenu):
     chosen = Signal(object)
@@ -57,10 +60,11 @@ class ScopeMenu(QMenu):
         for action in self._colleagues:
             self.removeAction(action)
             action.deleteLater()
-        known = sorted(self._workspace.neighbourhood.colleagues, key=lambda colleague: colleague.name)
-        self._colleagues = {
-            self._offer(flagged(c)): c.id for c in known if c.online or c.id in (self._scope or ())
-        }
+        around = self._workspace.neighbourhood
+        known = sorted(around.colleagues, key=lambda colleague: colleague.name)
+        called = [c.id for c in around.colleagues if c.entries and not c.online and c.id in around.on_call]
+        absent = {*(self._scope or ()), *called[:_MOST_ON_CALL]}
+        self._colleagues = {self._offer(flagged(c)): c.id for c in known if c.online or c.id in absent}
         for action in self._colleagues:
             action.triggered.connect(self._ticked)
         self._heading.setVisible(bool(self._colleagues))

@@ -10,7 +10,8 @@ from bibster.app.groups import MyGroup
 from bibster.app.link_marks import with_outer
 from bibster.app.overview import Overview
 from bibster.gui.captions import about_colleague, audiences_by_collection
-from bibster.gui.standing import NEW_KEY, about_members, mark_of, mark_of_group
+from bibster.gui.neighbourhood import Neighbourhood
+from bibster.gui.standing import NEW_KEY, NO_MEMBER, about_members, mark_of, mark_of_group
 from bibster.gui.view import (
     ADVANCED,
     ALL,
@@ -87,14 +88,14 @@ def all_lines(
     yield Line("COLLEAGUES")
     shared = sum(each.entries for each in neighbourhood.online)
     yield Line("All colleagues", COLLEAGUES, ("account-group-outline",), shared)
-    yield from (_group(each, neighbourhood.online) for each in overview.groups)
+    yield from (_group(each, neighbourhood) for each in overview.groups)
     # Someone who came, shared nothing and left would only be clutter.
     listed = (
         c
         for c in neighbourhood.colleagues
         if c.online or ((c.entries or c.new_key) and not c.blocked) or c.id == here.id
     )
-    yield from map(_colleague, sorted(listed, key=lambda c: (not c.online, c.name)))
+    yield from (_colleague(c, neighbourhood) for c in sorted(listed, key=lambda c: (not c.online, c.name)))
     yield Line(COLLECTIONS)
     yield from collection_lines(overview, _for_collection(workspace, here))
     yield Line(NEW_COLLECTION)
@@ -181,13 +182,14 @@ def _watched(workspace: Workspace) -> Line:
     return line("Watched", WATCHED, "", icon, *each_watch)
 
 
-def _colleague(colleague: Colleague) -> Line:
-    place, about = Place("colleagues", colleague.id), about_colleague(colleague)
+def _colleague(colleague: Colleague, around: Neighbourhood) -> Line:
+    place, about = Place("colleagues", colleague.id), about_colleague(colleague, around)
     tip = f"{NEW_KEY} · {about}" if colleague.new_key else about
-    return Line(colleague.name, place, mark_of(colleague), colleague.entries * colleague.online, tip)
+    return Line(colleague.name, place, mark_of(colleague, around), colleague.entries * colleague.online, tip)
 
 
-def _group(group: MyGroup, online: list[Colleague]) -> Line:
+def _group(group: MyGroup, around: Neighbourhood) -> Line:
     """It has no count, since what a member advertises includes what they share with others too."""
-    tip = group.trouble or about_members(group, online)
-    return Line(group.name, Place("colleagues", group.audience), mark_of_group(group), tip=tip)
+    trouble = (each.text for each in around.index_in([group.audience]) if each.is_trouble)
+    tip = group.trouble or next(trouble, "") or about_members(group, around) or NO_MEMBER
+    return Line(group.name, Place("colleagues", group.audience), mark_of_group(group, around), tip=tip)

@@ -29,8 +29,9 @@ class SightDialog(Panel):
         self._shown = ""
         self._who = QComboBox()
         self._who.setAccessibleName("Colleague")
-        for each in sorted(workspace.neighbourhood.colleagues, key=lambda each: (not each.online, each.name)):
-            self._who.addItem(look.icon(*standing.mark_of(each)), standing.flagged(each), each.id)
+        around = workspace.neighbourhood
+        for each in sorted(around.colleagues, key=lambda each: (not each.online, each.name)):
+            self._who.addItem(look.icon(*standing.mark_of(each, around)), standing.flagged(each), each.id)
         self._who.setCurrentIndex(max(self._who.findData(id), 0))
         self._summary, self._notes, self._warning = (
             label(role="heading", scale=1.1),

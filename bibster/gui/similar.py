@@ -5,11 +5,11 @@ from PySide6.QtWidgets import QTabBar
 
 from bibster.app.recommending import similar_from_colleagues, similar_in_library
 from bibster.app.results import Work
-from bibster.gui import captions
 from bibster.gui.captions import Advice, Step
 from bibster.gui.feed import Ranking
 from bibster.gui.jobs import Job
 from bibster.gui.likeness import Likeness
+from bibster.gui.no_works import for_nothing_shared
 from bibster.gui.view import Like, View
 from bibster.gui.widgets import button, column, literal, row, shortened
 from bibster.gui.works_table import WorksTable
@@ -67,7 +67,7 @@ class Similar(Ranking):
         if self.running:
             return Advice("timer-sand", "Comparing…")
         is_alone = not self._is_local and not workspace.neighbourhood.stock
-        if is_alone and (advice := captions.for_nothing_shared(workspace)):
+        if is_alone and (advice := for_nothing_shared(workspace)):
             return advice
         where = "else in your library" if self._is_local else "that you lack"
         text = "Choose another kind of likeness above, or lower “At least” under Weights."

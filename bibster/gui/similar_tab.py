@@ -74,7 +74,7 @@ class SimilarTab(QFrame):
         if not before or before[0] != entry:  # Otherwise the old rows stay until there are new ones.
             self._theirs.show_works([], "Asking colleagues…")
             self._mine.show_works([], "Looking…")
-        has_company = online or neighbourhood.stock
+        has_company = online or neighbourhood.stock or neighbourhood.can_call()
         nothing = (
             "Colleagues share nothing like it that you lack." if has_company else "No colleague is online."
         )

@@ -8,9 +8,9 @@ from PySide6.QtWidgets import QProgressBar, QStatusBar, QWidget
 from bibster.app.sharing import describe
 from bibster.gui import look
 from bibster.gui.files import Files
+from bibster.gui.standing import about_company
 from bibster.gui.widgets import OneLine, button, frame, label, literal, row, tip
 from bibster.gui.workspace import Workspace
-from bibster.model.text import counted
 
 _MESSAGE_MILLISECONDS = 10_000
 _SLOW_MILLISECONDS = 300
@@ -111,22 +111,22 @@ class StatusBar(QStatusBar):
         self._sharing.setText(literal(text) if len(text) <= _LONGEST else _about_sharing(grants, describe))
         self._sharing.setToolTip(tip(text, "Choose who may search your library"))
         self._sharing.setIcon(look.icon("share-variant-outline" if grants else "lock-outline", "accent"))
-        online = neighbourhood.online
-        self._online.setText(
-            f"{counted(len(online), 'colleague')} online" if online else "No colleague online"
-        )
-        self._online.setIcon(look.icon("circle-medium", "good" if online else "muted"))
+        online, company, index = neighbourhood.online, about_company(neighbourhood), neighbourhood.index
+        is_connecting = any(each.stage == "connecting" for each in index)
+        self._online.setText(company or ("Connecting…" if is_connecting else "No colleague online"))
+        self._online.setIcon(look.icon("circle-medium", "good" if company else "muted"))
         address = " or ".join(neighbourhood.own_addresses)
-        self._online.setToolTip(
-            tip(*(each.name for each in online[:20]), address and f"Your address: {address}")
-        )
+        lines = [*(each.name for each in online[:20]), *(each.line for each in index)]
+        self._online.setToolTip(tip(*lines, address and f"Your address: {address}"))
+        troubles = [each.line for each in index if each.is_trouble]
         unreachable = sum(each.state == "seen but unreachable" for each in neighbourhood.findings)
-        alarm = (
-            "Network trouble" if neighbourhood.trouble else f"{unreachable:,} unreachable" * bool(unreachable)
-        )
+        alarm = "Directory trouble" if troubles else f"{unreachable:,} unreachable" * bool(unreachable)
+        alarm = "Network trouble" if neighbourhood.trouble else alarm
         self._connections.setText(alarm or "Connections")
         self._connections.setIcon(look.icon("alert-outline", "bad") if alarm else look.icon("lan", "accent"))
-        self._connections.setToolTip(tip(neighbourhood.trouble, "Find out why a colleague is missing"))
+        self._connections.setToolTip(
+            tip(neighbourhood.trouble, *troubles, "Find out why a colleague is missing")
+        )
 
 
 def _about_sharing(grants: dict[int | None, set[str]], whom: Callable[[set[str]], str]) -> str:

@@ -9,9 +9,10 @@ from PySide6.QtWidgets import QMenu, QWidget
 from bibster.gui import tray_icon
 from bibster.gui.menus import action
 from bibster.gui.raising import come_forward
+from bibster.gui.standing import about_company
 from bibster.gui.widgets import literal, shortened
 from bibster.gui.workspace import Workspace
-from bibster.model.text import counted, one_line
+from bibster.model.text import one_line
 
 _MOST_NAMED = 10
 _LOGIN_MILLISECONDS = 10_000
@@ -66,7 +67,7 @@ class Tray(QObject):
     def _fill(self) -> None:
         """Beforehand, since some desktops draw the menu themselves and do not say when."""
         online = self._workspace.neighbourhood.online
-        lines = [f"{counted(len(online), 'colleague')} online" if online else "No colleague is online"]
+        lines = [about_company(self._workspace.neighbourhood) or "No colleague is online"]
         lines += [f"    {literal(shortened(one_line(each.name), 40))}" for each in online[:_MOST_NAMED]]
         lines += [f"    and {len(online) - _MOST_NAMED:,} more"] * (len(online) > _MOST_NAMED)
         if lines != self._lines:

@@ -85,6 +85,8 @@ class Watched(Feed):
                 end(f"More may come from {a_few(behind)} later.")
             elif asked := len(workspace.neighbourhood.online):
                 end(f"Checked with {counted(asked, 'colleague')}.")
+            elif workspace.neighbourhood.can_call():
+                end("No member is connected just now. Bibster checks as soon as one is.")
             else:
                 end("No colleague is online. Bibster checks as soon as one is.")
 

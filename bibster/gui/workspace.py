@@ -7,60 +7,23 @@ from collections.abc import Callable
 from contextlib import ExitStack
 from typing import Any, TypeVar
 
-from msgspec import Struct
 from msgspec.structs import replace
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from bibster.app.addresses import own_addresses
-from bibster.app.colleagues import Colleague, colleagues
 from bibster.app.desktop import Choices, recall, remember
-from bibster.app.diagnosis import Finding, findings
 from bibster.app.home import Home
 from bibster.app.inbox import Item, inbox
 from bibster.app.interests import note_search
-from bibster.app.link_marks import Linkable, linkable, mentioned
 from bibster.app.overview import Overview, overview
 from bibster.app.preferences import preferences, set_preferences
 from bibster.app.scouting import Scout
-from bibster.app.sharing import networks_to_ask_about, paused_networks
 from bibster.gui.jobs import Failed, Job, Jobs
+from bibster.gui.neighbourhood import Neighbourhood, look_around
 from bibster.gui.tray_icon import TrayIcon
-from bibster.library.cache import Holder
 from bibster.model.errors import BibsterError
 
 T = TypeVar("T")
 _LOOK_MILLISECONDS = 300
-
-
-class Neighbourhood(Struct, frozen=True):
-    colleagues: tuple[Colleague, ...] = ()
-    """Most similar first."""
-    new_networks: tuple[str, ...] = ()
-    paused: bool = False
-    """Whether sharing with everyone leaves out someone who is here."""
-    own_addresses: tuple[str, ...] = ()
-    trouble: str = ""
-    findings: tuple[Finding, ...] = ()
-    stock: tuple[Holder, ...] = ()
-    """Those whose entries have been fetched, whether or not they are online."""
-    unwatchable: tuple[str, ...] = ()
-    """The IDs of those who share entries with a Bibster from before watched searches."""
-    linkable: tuple[Linkable, ...] = ()
-    mentioned: frozenset[int] = frozenset()
-    """The collections of mine that their links name."""
-    vocabularies: dict[str, bytes] = {}
-    """By ID, for those who share custom fields with us, a digest of them and their links."""
-
-    @property
-    def online(self) -> list[Colleague]:
-        return [each for each in self.colleagues if each.online]
-
-    def shares_collections(self, id: str) -> bool:
-        """Whether the colleague is online with any that can be linked."""
-        return any(each.id == id for each in self.linkable)
-
-    def colleague(self, id: str) -> Colleague | None:
-        return next((each for each in self.colleagues if each.id == id), None)
 
 
 class Workspace(QObject):
@@ -253,25 +216,7 @@ class Workspace(QObject):
         self.said.emit(str(error))
 
     def _look_around(self, job: Job) -> Neighbourhood:
-        status = self.home.peer.status()
-        known = tuple(colleagues(self.library, status.online, self.overview.expertise))
-        return Neighbourhood(
-            known,
-            tuple(networks_to_ask_about(self.library, status.online)),
-            bool(paused_networks(self.library, status.online)),
-            own_addresses(self.home, status),
-            status.trouble,
-            tuple(findings(known, status.attempts)),
-            tuple(self.home.cache.holders()),
-            tuple(each.peer.id for each in status.online if each.peer.entries and not each.edition),
-            sharers := linkable(status.online),
-            mentioned(self.home, sharers, self.overview.collections),
-            {
-                each.peer.id: each.mapped.fields
-                for each in status.online
-                if each.mapped and each.mapped.fields
-            },
-        )
+        return look_around(self.home, self.overview)
 
     def _offline(self, error: BibsterError) -> None:
         absent = tuple(replace(each, online=False) for each in self.neighbourhood.colleagues)

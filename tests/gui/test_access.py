@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QApplication, QComboBox, QLabel, QWidget
 
 from bibster.app import following, groups
 from bibster.gui.backups import BackupsDialog
+from bibster.gui.directory_dialog import DirectoryDialog
 from bibster.gui.view import Place, View
 from bibster.gui.withdraw_dialog import WithdrawDialog
 
@@ -88,6 +89,9 @@ def test_every_control_has_a_name_and_every_dialog_fits(open_window, make_home, 
         colleagues.diagnose,
         colleagues.show_sight,
         colleagues.join_group,
+        colleagues.new_group,
+        lambda: (colleagues.new_group(), user.press("Members are at other institutions")),
+        lambda: DirectoryDialog(window, window.workspace, group, print, print).open(),
         lambda: colleagues.show_group(group.audience),
         lambda: colleagues.share_with_group(group.audience),
         lambda: user.choose("Who knows about this?"),
@@ -103,7 +107,7 @@ def test_every_control_has_a_name_and_every_dialog_fits(open_window, make_home, 
         width = dialog.minimumSizeHint().width()
         needed = QSize(width, max(dialog.height(), dialog.minimumSizeHint().height()))
         too_large = [f"It needs {needed}"] * (needed.boundedTo(SMALL_SCREEN) != needed)
-        faults[dialog.windowTitle()] = unnamed(dialog) + clipped(dialog) + too_large
+        faults[dialog.windowTitle(), len(faults)] = unnamed(dialog) + clipped(dialog) + too_large
         user.qtbot.keyClick(dialog.focusWidget(), Qt.Key.Key_Escape)
         assert not user.dialog
 

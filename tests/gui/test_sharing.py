@@ -4,8 +4,9 @@ from PySide6.QtWidgets import QPushButton
 from bibster.app import groups
 from bibster.app.searching import search_colleagues
 from bibster.app.sharing import share
+from bibster.gui.neighbourhood import Neighbourhood
 from bibster.gui.notices import NetworkQuestion
-from bibster.gui.workspace import Neighbourhood, Workspace
+from bibster.gui.workspace import Workspace
 from bibster.model.audience import EVERYONE, person
 
 from support import eventually
