@@ -1,5 +1,6 @@
 """The steps of a build. build.py runs this in the environment that it has made."""
 
+import importlib.util
 import os
 import platform
 import shutil
@@ -42,6 +43,10 @@ def _try_out() -> None:
         ["cite", "nejdl2002edutella"],
     ):
         _run(bibster, "--home", STAGE / "home", "--interface", "127.0.0.1", *arguments)
+    if not importlib.util.find_spec("opendht"):
+        say(
+            "Warning: this system has no wheel of OpenDHT, so the app joins no group that spans institutions."
+        )
     megabytes = sum(file.lstat().st_size for file in APP.rglob("*")) / 10**6
     say(f"Built {APP}, of {megabytes:.0f} MB")
     if megabytes >= _MOST_MEGABYTES:

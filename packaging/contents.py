@@ -67,7 +67,7 @@ def for_linux(
         # This hook would load Qt into each command and worker, and hand our plug-ins to the user's PDF
         # viewer through QT_PLUGIN_PATH. Qt finds them without it.
         [item for item in scripts if item[0] != "pyi_rth_pyside6"],
-        [item if is_from_a_wheel(item[1]) else _stripped(item) for item in kept],
+        list(map(_stripped, kept)),
         [(name, source, kind) for name, source, kind in files if kind != "SYMLINK" or source in names],
     )
 
@@ -107,15 +107,18 @@ def _loaded(binaries: list[Item]) -> list[Item]:
 
 
 def _stripped(item: Item) -> Item:
-    """A Python built from source is mostly debugging symbols, and looks for libraries where it was built."""
+    """OpenDHT's binding and a Python built from source are mostly debugging symbols.
+
+    Such a Python also looks for libraries where it was built.
+    """
     name, source, kind = item
-    if not re.match("(lib)?python", name):
+    if not re.match("opendht/_core" if is_from_a_wheel(source) else "(lib)?python", name):
         return item
     copy = STAGE / "stripped" / name
     copy.parent.mkdir(parents=True, exist_ok=True)
     subprocess.run(["strip", "--strip-unneeded", "-o", copy, source], check=True)
     for path in _linked(source, "RUNPATH"):
-        if len(path) > len("$ORIGIN"):
+        if len(path) > len("$ORIGIN") and not is_from_a_wheel(source):
             # Only its start is overwritten, since the linker lets other strings share its end.
             old = f"{path}\0".encode()
             copy.write_bytes(copy.read_bytes().replace(old, b"$ORIGIN\0" + old[8:], 1))

@@ -43,7 +43,8 @@ That licence does not extend to the ACM Computing Classification System, nor
 to Python, Qt and the other software, fonts and citation styles that this
 package carries. Their terms are in /usr/lib/bibster/licences: begin with
 README.md there. Qt and Qt for Python are under the GNU Lesser General Public
-License, which is also in /usr/share/common-licenses/LGPL-3.
+License, which is also in /usr/share/common-licenses/LGPL-3. So are some of
+the libraries that come with OpenDHT: see OpenDHT.md there.
 """
 _LINTIAN_OVERRIDES = """\
 # The app carries its own Python and libraries, and those from wheels stay as their makers built them.

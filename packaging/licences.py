@@ -15,6 +15,8 @@ from progress import LaunchError
 _LICENCE = re.compile(r"\.dist-info/(licenses/|sboms/|LICEN[CS]E|COPYING|NOTICE)", re.IGNORECASE)
 _TOLD_IN_THE_README = {"pyside6-essentials", "shiboken6"}
 """Their wheels hold no licence text."""
+_TEXTS_FOR_OPENDHT = ("Apache-2.0.txt", "BSD-3-Clause.txt", "BSL-1.0.txt", "LGPL-2.1.txt")
+_CARRIED_LIBRARY = re.compile(r"(?:\.libs|\.dylibs)/(?:lib)?(p11-kit|\w+)")
 
 
 def gather(items: list[Item], folder: Path) -> None:
@@ -32,18 +34,30 @@ def gather(items: list[Item], folder: Path) -> None:
     for distribution in _distributions(items):
         name = re.sub("[_.]", "-", distribution.name.lower())
         files = [file for file in distribution.files or () if _LICENCE.search(file.as_posix())]
-        if not files and name not in _TOLD_IN_THE_README:
+        if name == "opendht":
+            _for_opendht(distribution, folder)
+        elif not files and name not in _TOLD_IN_THE_README:
             raise LaunchError(f"The app holds {name}, whose wheel has no licence.")
         home = folder / f"{name}-{distribution.version}"
         for file in files:
             _copy(
                 Path(file.locate()), home.joinpath(*(part for part in file.parts[1:] if part != "licenses"))
             )
-        if not files:
+        if not files and name in _TOLD_IN_THE_README:
             _copy(folder / "LGPL-3.0.txt", home / "LICENSE")
     for name, source, kind in items if sys.platform == "linux" else ():
         if kind == "BINARY" and not is_from_a_wheel(source) and not name.startswith("libpython"):
             _copy(_of_system_library(Path(source)), folder / name / "copyright")
+
+
+def _for_opendht(wheel: metadata.Distribution, folder: Path) -> None:
+    """Its wheel has no licence text, neither its own nor those of the libraries in it."""
+    told = (folder / "OpenDHT.md").read_text(encoding="utf-8")
+    for file in wheel.files or ():
+        if (library := _CARRIED_LIBRARY.search(file.as_posix())) and f"`{library[1]}`" not in told:
+            raise LaunchError(f"The app holds {file}, which packaging/licences/OpenDHT.md does not list.")
+    for name in _TEXTS_FOR_OPENDHT:
+        _copy(_standard_text(name), folder / name)
 
 
 def _distributions(items: list[Item]) -> list[metadata.Distribution]:

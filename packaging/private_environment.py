@@ -13,7 +13,7 @@ import tomllib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import debian_packages
 from progress import LaunchError, run, say
@@ -76,11 +76,25 @@ class PrivateEnvironment:
         project = f".[{','.join(wanted.extras)}]" if wanted.extras else "."
         status = self._pip(*self._build_tools()) or self._pip("--no-build-isolation", "--editable", project)
         if status == 0:
+            self._add_wide_groups()
             self._write(wanted)
             return
         if status > 0 and before and before.project == wanted.project:
             self._write(before)  # Asking for the tests while offline must not cost the user a working app.
         raise LaunchError("Installing failed, for the reason given above. It needs a network connection.")
+
+    def _add_wide_groups(self) -> None:
+        """Only from a wheel, since building OpenDHT takes a C++ compiler and a dozen libraries."""
+        status = self._pip(
+            "--only-binary=:all:", *self._pyproject()["project"]["optional-dependencies"]["wide"]
+        )
+        if status < 0:
+            raise LaunchError("Installing was interrupted.")
+        if status:
+            say(
+                "OpenDHT could not be installed, as happens on systems that it is not made for. "
+                "Everything works without it, except groups that span institutions."
+            )
 
     def _create(self) -> None:
         if importlib.util.find_spec("ensurepip") is None:
@@ -99,8 +113,10 @@ class PrivateEnvironment:
             raise LaunchError(f"Python could not make a virtual environment in {self._folder}.")
 
     def _build_tools(self) -> list[str]:
-        pyproject = tomllib.loads((self._checkout / "pyproject.toml").read_text(encoding="utf-8"))
-        return [*pyproject["build-system"]["requires"], "editables"]  # Hatchling's need for --editable.
+        return [*self._pyproject()["build-system"]["requires"], "editables"]  # Hatchling's, for --editable.
+
+    def _pyproject(self) -> dict[str, Any]:
+        return tomllib.loads((self._checkout / "pyproject.toml").read_text(encoding="utf-8"))
 
     def _pip(self, *arguments: str) -> int:
         # With PYTHONPATH in force, pip would take the packages on it for installed.

@@ -66,7 +66,7 @@ def site(tmp_path, monkeypatch):
     site = SimpleNamespace(checkout=checkout, environment=environment, steps=[], pip=lambda: 0)
 
     def run(command, **options):
-        site.steps.append("pip " + command[-1] if "pip" in command else "venv")
+        site.steps.append("pip " + re.split("[<>=]", command[-1])[0] if "pip" in command else "venv")
         environment.python.parent.mkdir(exist_ok=True)
         environment.python.touch()
         return site.pip() if "pip" in command else 0
@@ -82,7 +82,7 @@ def site(tmp_path, monkeypatch):
     return site
 
 
-UPDATE = ["pip editables", "pip ."]
+UPDATE = ["pip editables", "pip .", "pip opendht"]
 AFRESH = ["venv", *UPDATE]
 
 
@@ -102,7 +102,7 @@ CHANGES = {
 
 @pytest.mark.parametrize(("change", "steps"), CHANGES.values(), ids=CHANGES)
 def test_a_later_start_installs_only_after_a_change(site, monkeypatch, change, steps):
-    assert site.ensure()[-3:] == AFRESH
+    assert site.ensure()[-4:] == AFRESH
     change(site, monkeypatch)
     assert site.ensure() == steps
     assert site.ensure() == []
@@ -112,13 +112,20 @@ def test_a_moved_checkout_is_installed_again(site, tmp_path):
     site.ensure()
     moved = shutil.copytree(site.checkout, tmp_path / "moved")
     private.PrivateEnvironment(moved, site.checkout / ".venv").ensure(set())
-    assert site.steps[-4:] == UPDATE * 2
+    assert site.steps[-6:] == UPDATE * 2
 
 
 def test_the_test_extra_is_installed_once(site):
     site.ensure()
-    assert site.ensure("test") == ["pip editables", "pip .[test]"]
+    assert site.ensure("test") == ["pip editables", "pip .[test]", "pip opendht"]
     assert site.ensure() == site.ensure("test") == []
+
+
+def test_a_system_without_a_wheel_of_opendht_does_without_and_does_not_try_at_each_start(site, capsys):
+    site.pip = lambda: int(site.steps[-1] == "pip opendht")
+    assert site.ensure()[-4:] == AFRESH
+    assert "except groups that span institutions" in capsys.readouterr().err
+    assert site.ensure() == []
 
 
 def interrupt():
@@ -239,7 +246,7 @@ def test_tests_run_offscreen_and_on_loopback(site, monkeypatch):
     monkeypatch.setattr(launch, "hand_over", lambda command: (command[1:], Path.cwd()))
     monkeypatch.setattr(qt, "ensure", site.steps.append)
     assert launch.main(["test", "-x"]) == (["-m", "pytest", "-x"], site.checkout)
-    assert (site.steps[0], site.steps[-1]) == ("offscreen", "pip .[test]")
+    assert (site.steps[0], site.steps[-2]) == ("offscreen", "pip .[test]")
     assert os.environ == {"QT_QPA_PLATFORM": "offscreen", "BIBSTER_INTERFACE": "127.0.0.1"}
 
 
@@ -258,9 +265,9 @@ def test_every_requirement_is_pinned_to_an_exact_version():
     pyproject = tomllib.loads((CHECKOUT / "pyproject.toml").read_text(encoding="utf-8"))
     project = pyproject["project"]
     groups = [project["dependencies"], pyproject["build-system"]["requires"]]
-    groups += [project["optional-dependencies"][extra] for extra in ("test", "lint", "bundle")]
+    groups += [project["optional-dependencies"][extra] for extra in ("test", "lint", "bundle", "wide")]
     required = {re.match(r"[\w-]+", each)[0].lower() for group in groups for each in group}
-    assert required <= {pin[1] for pin in pins}
+    assert required - {"bibster"} <= {pin[1] for pin in pins}
 
 
 def test_the_folder_does_not_shadow_the_package_named_packaging():
