@@ -43,7 +43,7 @@ def fetch(home: Home, stopped: Stopped = never, unasked: bool = False) -> bool:
 
     If the user has not asked for it, no topics are told to a stranger.
     """
-    online = home.peer.online()
+    online = [each for each in home.peer.online() if not each.passing]
     _tidy(home, online)
     sizes = {each.id: each.total for each in home.cache.holders()}
     for id in home.stock.editions.keys() - sizes.keys():

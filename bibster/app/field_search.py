@@ -9,14 +9,15 @@ from msgspec.structs import replace
 from bibster.app.asking import ask_together
 from bibster.app.colleagues import names_of
 from bibster.app.copies import received
-from bibster.app.fields import Vocabularies, vocabularies, web_of
+from bibster.app.fields import Vocabularies, decoded, vocabularies, web_of
 from bibster.app.home import Home
 from bibster.app.responses import Response
+from bibster.app.wide_index import call_holders, consult
 from bibster.model.entry import Entry, Record
-from bibster.model.fields import MAX_FIELDS, is_custom
-from bibster.model.mapping_questions import MappingWanted
+from bibster.model.fields import MAX_FIELDS, Vocabulary, is_custom
+from bibster.model.mapping_questions import MAX_FOLLOWED, MappingWanted
 from bibster.model.query import Words, parse, renamed, with_aliases
-from bibster.network.events import Asked, Event, Finished, Found, Presence, Request
+from bibster.network.events import Asked, Event, Finished, Found, IndexWanted, Presence, Request, joined
 from bibster.network.wire import MAX_QUESTION
 from bibster.semantics.field_chains import Translation
 
@@ -29,25 +30,34 @@ _Condition = tuple[str, bool]
 class FieldSearch:
     """With no linked field in it, it goes as typed to all who share no field of a name that it uses."""
 
-    def __init__(self, home: Home, request: Request, stopped: Callable[[], bool]) -> None:
+    def __init__(
+        self, home: Home, request: Request, stopped: Callable[[], bool], recursive: bool = False
+    ) -> None:
+        """`recursive` is how links are followed in wide groups."""
         self._home, self._request, self._stopped = home, request, stopped
         terms = (term for clause in parse(request.text).clauses for term in clause)
         named = ((each.condition.field, each.negated) for each in terms if isinstance(each.condition, Words))
         self._conditions = list(dict.fromkeys(each for each in named if is_custom(each[0])))
+        if self._conditions and request.peers is None:
+            call_holders(home, [request.text], stopped, request.group)
         online = home.peer.status().online if self._conditions else ()
-        told = vocabularies(home, online, stopped)
+        told = dict(vocabularies(home, online, stopped))
         self._web = web_of(home, told)
+        self._shortfalls: list[str] = []
+        distant = self._from_index(told, recursive)
         self._linked = {name for name, _ in self._conditions if self._web.is_linked(name)}
         self._owners = names_of(home.library) if self._conditions else {}
-        self._owners = {each.peer.id: each.peer.name for each in online} | self._owners
+        self._owners = distant | {each.peer.id: each.peer.name for each in online} | self._owners
         self._understood: dict[str, Mapping[str, str]] = {}
         self._translations: dict[str, dict[_Condition, Translation]] = {}
         self._silent: list[str] = []
         self.skipped: list[Response] = []
-        for each in filter(self._is_in_scope, online):
-            self._plan(each.peer.id, told)
+        in_scope = [each.peer.id for each in filter(self._is_in_scope, online)]
+        in_scope += [id for id in distant if request.peers is None or id in request.peers]
+        for id in dict.fromkeys(in_scope):
+            self._plan(id, told)
         if self._linked:
-            self._silent += set(request.peers or ()).difference(each.peer.id for each in online)
+            self._silent += set(request.peers or ()).difference(in_scope)
 
     def events(self) -> Iterator[Event]:
         """As those of one search, with one `Finished` at the end."""
@@ -56,18 +66,17 @@ class FieldSearch:
             yield from self._home.peer.ask(as_typed, self._stopped)
             return
         requests = [*([as_typed] * (not self._linked)), *map(self._request_for, self._translations)]
-        silent, relayed = list(self._silent), list[str]()
+        ends = [Finished(tuple(self._silent), shortfalls=tuple(self._shortfalls))]
         yield Asked(tuple(self._translations))
         for request, event in ask_together(self._home, requests, self._stopped):
             # Those with a translation may get the typed search too, and would take its fields for words.
             overruled = self._translations if request is as_typed else {}
             if isinstance(event, Finished):
-                silent += [id for id in event.silent if id not in overruled]
-                relayed += event.relayed
+                ends.append(replace(event, silent=tuple(id for id in event.silent if id not in overruled)))
             elif not isinstance(event, Found) or event.holder not in overruled:
                 yield event
         if not self._stopped():
-            yield Finished(tuple(dict.fromkeys(silent)), tuple(dict.fromkeys(relayed)))
+            yield joined(ends)
 
     def read(self, holder: str, record: Record) -> tuple[Entry, list[str]]:
         """The entry with my names for its custom fields, and the chains that brought it, in words."""
@@ -80,6 +89,22 @@ class FieldSearch:
             if negated or name in record.fields
         )
         return received(record, self._understood[holder]), [each.in_words(self._owners) for each in followed]
+
+    def _from_index(self, told: dict[str, list[Vocabulary]], recursive: bool) -> dict[str, str]:
+        """Adds the vocabularies that links lead to in wide groups. Returns their owners' names, by ID."""
+        names: dict[str, str] = {}
+        if tokens := self._web.around(name for name, _ in self._conditions)[:MAX_FOLLOWED]:
+            heard, blocked = set(told), self._home.library.acquaintances.blocked()
+            wanted = IndexWanted(tuple(tokens), recursive)
+            for event in consult(self._home, wanted, self._stopped, self._request.group):
+                if isinstance(event, Finished):
+                    self._shortfalls += event.shortfalls
+                elif isinstance(event, Found) and event.holder not in heard | blocked:
+                    told.setdefault(event.holder, []).extend(decoded([event]))
+                    names[event.holder] = event.name
+        if names:
+            self._web = web_of(self._home, told)
+        return names
 
     def _is_in_scope(self, presence: Presence) -> bool:
         group, peers = self._request.group, self._request.peers

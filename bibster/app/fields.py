@@ -55,9 +55,17 @@ def vocabularies(home: Home, online: Iterable[Presence], stopped: Callable[[], b
     stale = [id for id, digest in digests.items() if digest and id not in known]
     request = Request("", mapping=MappingWanted(vocabulary=True))
     for id, parts in ask_each(home, dict.fromkeys(stale, request), stopped).items():
-        known[id] = _decoded(parts)
+        known[id] = decoded(parts)
         heard[id] = digests[id], known[id]
     return {id: [] for id, digest in digests.items() if not digest} | known
+
+
+def decoded(parts: list[Found]) -> list[Vocabulary]:
+    told = []
+    for part in parts[:MAX_AUDIENCES]:
+        with suppress(Malformed):
+            told.append(decode(part.mapping, Vocabulary))
+    return told
 
 
 def tokens_of(peer: str, told: Iterable[Vocabulary]) -> dict[str, bytes]:
@@ -113,11 +121,3 @@ def refuse_if_linked(library: Library, text: str) -> None:
 
 def _named_in(links: Iterable[FieldLink]) -> set[str]:
     return {name for each in links for name in (each.field, each.field if each.peer else each.other)}
-
-
-def _decoded(parts: list[Found]) -> list[Vocabulary]:
-    told = []
-    for part in parts[:MAX_AUDIENCES]:
-        with suppress(Malformed):
-            told.append(decode(part.mapping, Vocabulary))
-    return told

@@ -7,6 +7,7 @@ from msgspec import Struct, msgpack
 from bibster.app.addresses import parsed
 from bibster.app.holdings import store_if_later
 from bibster.app.home import Home
+from bibster.library.groups import MAX_MEMBERS
 from bibster.model import audience
 from bibster.model.errors import BibsterError
 from bibster.model.groups import Member, Membership
@@ -133,6 +134,11 @@ def replace_invitation(
         group = _group(home, id)
         if group.founder != home.identity.id:
             raise BibsterError("Only a group's founder can remove a member or replace the invitation.")
+        if group.is_wide and len(home.library.groups.members(id)) >= MAX_MEMBERS:
+            raise BibsterError(
+                f"A new invitation can be passed to fewer than {MAX_MEMBERS:,} members, and would shut out"
+                " the rest of this group. Found a new group instead."
+            )
         staying = [each for each in _confirmed(home, id, group.charter.epoch) if each.id not in without]
         store_if_later(home.library, home.identity, renewed(home.identity, group, staying, nodes))
     return _announced(home, id)

@@ -22,7 +22,7 @@ from bibster.model.peers import SharedCollection
 from bibster.model.query import Query
 from bibster.network.effects import Look
 from bibster.network.groups import Group, from_store, to_store
-from bibster.network.holdings import Notes, Part, Settings, Summary
+from bibster.network.holdings import Affinities, Notes, Part, Publication, Settings, Summary
 from bibster.network.identity import Identity
 from bibster.network.news import News, NewsWanted
 from bibster.network.pages import PagesWanted
@@ -66,17 +66,22 @@ class LibraryHoldings:
         if now != (self._settings.revision, self._settings.hub, self._received):
             self._received = now[2]
             with library.snapshot():
-                memberships = library.groups.all()
-                members = [member for each in memberships for member in library.groups.members(each.id)]
+                groups = tuple(from_store(self._identity, each) for each in library.groups.all())
+                near = [one for each in groups if not each.is_wide for one in library.groups.members(each.id)]
                 self._settings = Settings(
                     library.revision,
                     self.name,
                     frozenset(id for id, yes in library.sharing.networks().items() if yes),
                     library.acquaintances.addresses(),
-                    tuple(from_store(self._identity, each) for each in memberships),
-                    {each.id: each.addresses for each in members},
+                    groups,
+                    {each.id: each.addresses for each in near},
                     library.acquaintances.blocked(),
                     self.hub,
+                    {
+                        each.audience: tuple(library.groups.members(each.id))
+                        for each in groups
+                        if each.is_wide
+                    },
                 )
         return self._settings
 
@@ -130,6 +135,23 @@ class LibraryHoldings:
 
     def mapping(self, wanted: MappingWanted, look: Look) -> Iterator[Part]:
         return self.mappings.parts(wanted, look)
+
+    def publication(self, audience: str) -> Publication:
+        library, audiences = self._library, frozenset([audience])
+        with library.snapshot():
+            return Publication(
+                *library.showcase.words(audiences),
+                library.search.expertise(audiences)[0],
+                self.mappings.fields.vocabulary(audiences),
+                tuple(library.own_topics.used(audiences)),
+            )
+
+    def affinities(self) -> Affinities:
+        library = self._library
+        with library.snapshot():
+            linked = {each.peer for each in library.fields.links()}
+            linked |= {each.owner for each in library.links.terms().values()}
+            return Affinities(library.search.expertise()[0], frozenset(linked - {""}))
 
     def remember(self, notes: Notes) -> None:
         library = self._library

@@ -23,6 +23,7 @@ def search(
     limit: int,
     stopped: Stopped = never,
     group: str = "",
+    recursive: bool = False,
 ) -> Iterator[Answers]:
     """As `search_colleagues`. If no link bears on the collection, or peers are chosen, it means theirs."""
     if peers is None and (asked := _goal_in(home, text)):
@@ -33,7 +34,7 @@ def search(
                 yield answers
         if is_done or stopped():
             return
-    yield from search_colleagues(home, text, peers, limit, stopped, group)
+    yield from search_colleagues(home, text, peers, limit, stopped, group, recursive)
 
 
 def _by_links(home: Home, goal: Side, rest: str, stopped: Stopped, group: str) -> Iterator[Answers]:

@@ -32,7 +32,7 @@ class HomePeer:
     def __init__(self, home: Path, identity: Identity, holdings: Holdings, interface: str | None) -> None:
         self._home = home
         self._new_thread: Callable[[int], PeerThread] = lambda port: PeerThread(
-            identity, holdings, interface, port
+            identity, holdings, interface, port, self.lasting
         )
         self._lock = FileLock(home / "peer.lock", thread_local=False)
         self._guard = threading.Lock()

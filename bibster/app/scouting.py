@@ -14,11 +14,13 @@ from bibster.app.familiarity import familiar
 from bibster.app.fetching import fetch
 from bibster.app.home import Home
 from bibster.app.preferences import told_topics
-from bibster.app.shared_topics import hear
+from bibster.app.shared_topics import hear, hear_from_index
 from bibster.app.standing_searches import catch_up_with
+from bibster.app.wide_index import call_holders
 from bibster.library.library import Library
 from bibster.model.audience import Audiences
 from bibster.model.errors import BibsterError
+from bibster.model.watches import MAX_WATCHES
 from bibster.network.events import Presence
 
 _LOOK_SECONDS = 1.0
@@ -28,6 +30,9 @@ _RETRY_SECONDS = (1.0, 5.0, 30.0, 120.0)
 _PAUSE_FACTOR = 20
 """An errand that is not urgent waits this many times as long as it last took."""
 _AT_ONCE = 16
+_INDEX_SECONDS = 1800
+"""How often the index of wide groups is asked who may have news for a watched search."""
+_TOPICS_SECONDS = 300
 log = logging.getLogger(__name__)
 
 
@@ -72,13 +77,17 @@ class Scout:
         while not self._ending.wait(pause):
             pause = _HUB_LOOK_SECONDS if home.hub else _LOOK_SECONDS
             try:
+                status = home.peer.status()
+                indexed = tuple((each.audience, each.members) for each in status.index if each.nodes)
                 now = (
-                    home.peer.status().online,
+                    status.online,
+                    indexed,
                     home.library.revision,
-                    home.hub and (home.hub.mailbox.subscribed, time.time() // 60),
+                    home.hub and home.hub.mailbox.subscribed,
+                    (home.hub or indexed) and time.time() // 60,
                 )
                 if now != seen:
-                    seen, errands = now, list(self._errands(now[0]))
+                    seen, errands = now, [*self._errands(status.online), *self._in_index(indexed)]
                     names = {each.name for each in errands}
                     self._runs = {name: run for name, run in self._runs.items() if name in names}
             except BibsterError as error:
@@ -112,12 +121,25 @@ class Scout:
                 yield _Errand(("hub", each.peer.id), collecting, partial(hub.collect, each, ask))
         if self._recommends:
             offer = (
-                {each.peer.id: each.edition or each.peer for each in online},
+                {each.peer.id: each.edition or each.peer for each in online if not each.passing},
                 told_topics(library),
                 blocked,
             )
             yield _Errand("stock", offer, partial(fetch, home, stopped, unasked=True), urgent=False)
         yield _Errand("pages", library.showings.latest, partial(pack_ahead, home, stopped), urgent=False)
+
+    def _in_index(self, indexed: tuple[tuple[str, int], ...]) -> Iterator[_Errand]:
+        """Those who are called come online, and the other errands see to them."""
+        if not indexed:
+            return
+        home, stopped, now = self._home, self._ending.is_set, time.monotonic()
+        searches = [each.query for each in home.library.watches.all()]
+        searches += [each.text for each in home.hub.mailbox.subscriptions()] if home.hub else []
+        for text in sorted(set(searches))[:MAX_WATCHES]:
+            state = [audience for audience, _ in indexed], now // _INDEX_SECONDS
+            yield _Errand(("holders", text), state, partial(call_holders, home, [text], stopped), False)
+        read = partial(hear_from_index, home, stopped)
+        yield _Errand("filed topics", (indexed, now // _TOPICS_SECONDS), read, urgent=False)
 
     def _run(self, errand: _Errand, run: _Run) -> None:
         began, done = time.monotonic(), False

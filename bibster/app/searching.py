@@ -79,16 +79,18 @@ def search_colleagues(
     limit: int,
     stopped: Stopped = never,
     group: str = "",
+    recursive: bool = False,
 ) -> Iterator[Answers]:
     """Yields all that is known so far, again and again. `limit` is for each colleague.
 
-    `group` is the audience of the only group to ask, if any.
+    `group` is the audience of the only group to ask, if any. `recursive` is as in `FieldSearch`.
     """
     from bibster.semantics.classify import subject_of
 
     query = parse(text := for_colleagues(home.library, text))
     subject = tuple(topic for topics in query.required_topics for topic in topics) or subject_of(query.text)
-    search = FieldSearch(home, Request(one_line(text), subject, min(limit, 2**31), peers, group), stopped)
+    request = Request(one_line(text), subject, min(limit, 2**31), peers, group)
+    search = FieldSearch(home, request, stopped, recursive)
     results, tally, next_report = Results(home.library, search.read), Tally(limit), 0.0
     for event in search.events():
         tally.add(event)
@@ -130,9 +132,11 @@ def duplicates_among(entries: list[Entry]) -> list[list[Entry]]:
 
 
 def offline_sharers(home: Home, group: str) -> list[str]:
-    """Those who shared entries with us when they were last online."""
-    library = home.library
-    present = {each.peer.id for each in home.peer.status().online} | library.acquaintances.blocked()
+    """Those who shared entries with us when they were last online. In a wide group, few are at any time."""
+    library, status = home.library, home.peer.status()
+    present = {each.peer.id for each in status.online} | library.acquaintances.blocked()
+    for index in status.index:
+        present |= {each.id for each in library.groups.members(index.audience.partition(":")[2])}
     absent = [peer.id for peer in library.acquaintances.all() if peer.entries and peer.id not in present]
     members = {each.id for each in library.groups.members(group.partition(":")[2])}
     return [id for id in absent if not group or id in members]

@@ -8,13 +8,14 @@ from msgspec.structs import replace
 from bibster.app.asking import ask_each
 from bibster.app.groups import MyGroup, my_groups
 from bibster.app.home import Home
+from bibster.app.wide_index import consult
 from bibster.library.heard_topics import Heard
 from bibster.model.errors import BibsterError
-from bibster.model.mapping_questions import MappingWanted
+from bibster.model.mapping_questions import MappingWanted, digest_of
 from bibster.model.own_topics import MAX_OWN_TOPICS, OwnTopic, Told, Used
 from bibster.model.peers import distinct_names
 from bibster.model.text import counted, fold
-from bibster.network.events import Found, Presence, Request
+from bibster.network.events import Found, IndexWanted, Presence, Request
 from bibster.network.wire import MAX_AUDIENCES, MAX_GROUPS, Malformed, decode
 
 _ANNOUNCED = "announced topics"
@@ -75,6 +76,22 @@ def hear(home: Home, online: Iterable[Presence], stopped: Callable[[], bool] = l
         if parts:
             library.heard_topics.note(id, replace(changed[id], told=_told(parts)))
     return all(answers.get(id) for id in changed)
+
+
+def hear_from_index(home: Home, stopped: Callable[[], bool] = lambda: False) -> bool:
+    """Of the members of wide groups who are not online. One who is may tell us more than it has filed."""
+    library, online = home.library, {each.peer.id for each in home.peer.online()}
+    near = {one.id for each in my_groups(home) if not each.directories for one in each.members}
+    editions = {id: each.edition for id, each in library.heard_topics.all().items()}
+    filed: dict[str, list[Found]] = {}
+    for event in consult(home, IndexWanted(topics=editions), stopped):
+        if isinstance(event, Found) and event.holder not in online | near:
+            filed.setdefault(event.holder, []).append(event)
+    with library.change():
+        for id, parts in filed.items():
+            told = _told(parts)
+            library.heard_topics.note(id, Heard(parts[0].name, digest_of(told) if told else b"", told))
+    return not stopped()
 
 
 def additions(home: Home) -> list[Addition]:

@@ -11,6 +11,7 @@ from bibster.app.fields import refuse_if_linked
 from bibster.app.home import Home
 from bibster.app.inbox import has_room_for
 from bibster.app.searching import Stopped, for_colleagues, never
+from bibster.app.wide_index import call_holders
 from bibster.library.inbox import Sender
 from bibster.library.library import Library
 from bibster.model.entry import Entry, Record
@@ -34,6 +35,7 @@ def watch(home: Home, query: str) -> Watch:
 
 def catch_up(home: Home, stopped: Stopped = never) -> list[str]:
     """Asks all who are online. Returns the names of those who have not told all their news."""
+    call_holders(home, (each.query for each in home.library.watches.all()), stopped)
     online = home.peer.online()
     with ThreadPoolExecutor(_AT_ONCE) as waiting:
         whole = list(waiting.map(lambda each: catch_up_with(home, each, stopped), online))

@@ -6,12 +6,15 @@ from typing import Annotated
 from msgspec import Meta, Struct, msgpack
 
 from bibster.model.fields import MAX_FIELDS, Name
+from bibster.model.fields import Token as FieldToken
 from bibster.model.links import Literal, Token
 from bibster.model.query import MAX_TERMS
 
 MAX_ASKED = 1000
 """Collections in one question, which has room for 64,000 bytes."""
 MAX_MENTIONS = 4096
+MAX_FOLLOWED = 1500
+"""Fields on one walk along their links. Twice as many fit a question."""
 
 Names = Annotated[tuple[Name, ...], Meta(min_length=1, max_length=MAX_FIELDS)]
 Path = Annotated[tuple[Annotated[str, Meta(max_length=200)], ...], Meta(max_length=64)]
@@ -55,6 +58,20 @@ def _both(a: bytes, b: bytes) -> bytes:
     return blake2b(a + b, digest_size=8).digest() if a and b else a or b
 
 
+class Follow(Struct, frozen=True):
+    """Hands on the following of links between the fields of a wide group."""
+
+    audience: Annotated[str, Meta(max_length=100)]
+    walk: FieldToken
+    """The same on every branch."""
+    tokens: Annotated[tuple[FieldToken, ...], Meta(max_length=MAX_FOLLOWED)]
+    """The fields to go on from."""
+    seen: Annotated[tuple[FieldToken, ...], Meta(max_length=MAX_FOLLOWED)]
+    """Those that others see to."""
+    hops: Annotated[int, Meta(ge=0, le=255)]
+    """How many more times it may be handed on."""
+
+
 class MappingWanted(Struct, frozen=True, omit_defaults=True):
     """One of these is given. A question with none that the peer knows gets no answer."""
 
@@ -74,3 +91,5 @@ class MappingWanted(Struct, frozen=True, omit_defaults=True):
     """Asks for its custom fields and their links."""
     fields: Annotated[dict[Name, Names], Meta(max_length=MAX_TERMS)] = {}
     """Asks for the entries that match the question's text, where each name stands for any of some fields."""
+    follow: Follow | None = None
+    """Asks for the signed vocabularies that these fields lead to in the index."""

@@ -2,7 +2,7 @@
 
 import asyncio
 import logging
-from collections.abc import Callable, Iterator
+from collections.abc import Awaitable, Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 
 from bibster.model.errors import BibsterError
@@ -12,8 +12,10 @@ from bibster.network.holdings import Holdings, Part
 from bibster.network.link import LINK_FAILURES, Link
 from bibster.network.router import Router
 from bibster.network.wire import batches
-from bibster.network.workers import in_pool
+from bibster.network.workers import Tasks, in_pool
 
+GoOn = Callable[[Look, Callable[[Part], None]], Awaitable[bool]]
+"""Answers from the index of a wide group, and returns whether it did so in full."""
 log = logging.getLogger(__name__)
 
 
@@ -34,18 +36,31 @@ def parts(holdings: Holdings, look: Look) -> Iterator[Part]:
 
 
 class Answering:
-    def __init__(self, holdings: Holdings, router: Router, carry_out: Callable[[list[Effect]], None]) -> None:
+    def __init__(
+        self, holdings: Holdings, router: Router, carry_out: Callable[[list[Effect]], None], go_on: GoOn
+    ) -> None:
         self._holdings, self._router, self._carry_out = holdings, router, carry_out
         self._workers = ThreadPoolExecutor(3, "bibster-answers")
-        self._tasks: set[asyncio.Task[None]] = set()
+        self._go_on, self._tasks = go_on, Tasks()
 
     def start(self, look: Look, name: str, link: Link | None) -> None:
-        task = asyncio.create_task(self._answer(look, name, link))
-        self._tasks.add(task)
-        task.add_done_callback(self._tasks.discard)
+        is_handed_on = look.mapping and look.mapping.follow
+        self._tasks.start(self._follow(look, name) if is_handed_on else self._answer(look, name, link))
 
     async def close(self) -> None:
         await asyncio.to_thread(self._workers.shutdown)
+
+    async def _follow(self, look: Look, name: str) -> None:
+        """It waits for other peers, which would take up a worker for nothing."""
+
+        def send(part: Part) -> None:
+            self._carry_out(self._router.answer(look.question, name, part))
+
+        complete = False
+        try:
+            complete = await self._go_on(look, send)
+        finally:
+            self._carry_out(self._router.answered(look.question, complete))
 
     async def _answer(self, look: Look, name: str, link: Link | None) -> None:
         found = parts(self._holdings, look)

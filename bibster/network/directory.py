@@ -47,8 +47,9 @@ class Directory:
         self.own: Held | None = None
         self.held: dict[str, Held] = {}
 
-    def offer(self, to: str, links: Iterable[str]) -> Offer:
-        numbers = {each.id: each.card.number for each in self._passable(to, (self._own_id, *self.held))}
+    def offer(self, to: str, links: Iterable[str], among: Iterable[str] | None = None) -> Offer:
+        ids = (self._own_id, *(self.held if among is None else among))
+        numbers = {each.id: each.card.number for each in self._passable(to, ids)}
         return Offer(self.audience, numbers, tuple(links))
 
     def offered(self, by: str, offer: Offer, linked: Collection[str]) -> Want | None:

@@ -1,5 +1,7 @@
 """What the rest of Bibster asks of its peer, and what it hears back."""
 
+from collections.abc import Iterable, Sequence
+
 from msgspec import Struct
 
 from bibster.model.entry import Record
@@ -9,6 +11,17 @@ from bibster.model.peers import Peer, SharedCollection
 from bibster.network.attempts import Attempt
 from bibster.network.news import News, NewsWanted
 from bibster.network.pages import Page, PagesWanted
+
+
+class IndexWanted(Struct, frozen=True):
+    """Of the wide groups' index. With nothing given, those who may match the text are brought online."""
+
+    fields: tuple[bytes, ...] = ()
+    """Asks for the vocabularies that links lead to from the fields with these tokens."""
+    recursive: bool = False
+    """Whether the following of those links is handed on from member to member."""
+    topics: dict[str, bytes] | None = None
+    """Asks for members' own topics, unless they are of the edition that is given for that member."""
 
 
 class Request(Struct, frozen=True):
@@ -27,6 +40,7 @@ class Request(Struct, frozen=True):
     """For one peer. It is sent only those subscriptions that its advertisement could match."""
     graph: GraphWanted | None = None
     mapping: MappingWanted | None = None
+    index: IndexWanted | None = None
 
     @property
     def is_search(self) -> bool:
@@ -61,6 +75,15 @@ class Finished(Struct, frozen=True, tag=True):
 Event = Asked | Found | Finished
 
 
+def joined(ends: Sequence[Finished]) -> Finished:
+    """The end of a request that was made of several."""
+
+    def all_of(parts: Iterable[tuple[str, ...]]) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(each for part in parts for each in part))
+
+    return Finished(*map(all_of, zip(*((e.silent, e.relayed, e.shortfalls) for e in ends), strict=True)))
+
+
 class Presence(Struct, frozen=True):
     peer: Peer
     address: str
@@ -76,6 +99,8 @@ class Presence(Struct, frozen=True):
     terms: dict[str, int] | None = None
     mapped: Mapped | None = None
     """See `Advertisement` for these three."""
+    passing: bool = False
+    """A member of a wide group who is online only for a search, of ours or theirs."""
 
 
 class IndexState(Struct, frozen=True):

@@ -1,10 +1,10 @@
 """Keeps the members of each audience told of each other's cards and links, and nobody else.
 
 A *circle* is an audience in which cards may travel: a group under one secret, or everyone on one network.
+A wide group has too many members to tell each of all. There a peer is told only of those whom it seeks.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from itertools import islice
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 
 from msgspec import Struct
 from msgspec.structs import replace
@@ -14,7 +14,7 @@ from bibster.network.directory import LIFETIME, Directory, Held
 from bibster.network.effects import Send
 from bibster.network.groups import Group, sealing_key
 from bibster.network.identity import Identity
-from bibster.network.messages import Advertisement, Card, Cards, Offer, Want
+from bibster.network.messages import Advertisement, Card, Cards, Offer, Seek, Want
 from bibster.network.neighbours import Advertised, Neighbour
 from bibster.network.sockets import Address
 from bibster.network.wire import MAX_ADDRESSES, MAX_PEERS
@@ -34,6 +34,18 @@ class _Circle(Struct, eq=False):
     """The number of each card that each was sent lately. A short message must not cost megabytes twice."""
     current: dict[str, tuple[Advertised, int]] = {}
     """For each neighbour, its advertisement when it last offered its own card, and that card's number."""
+    seeks_heard: dict[str, frozenset[str]] = {}
+    seeks_sent: dict[str, Seek] = {}
+    offers_sent: dict[str, Offer] = {}
+
+    @property
+    def is_wide(self) -> bool:
+        return bool(self.group and self.group.is_wide)
+
+    def keep_only_members(self) -> None:
+        for told in (self.served, self.seeks_heard, self.seeks_sent, self.offers_sent):
+            for id in told.keys() - self.members:
+                del told[id]
 
 
 class Gossip:
@@ -47,6 +59,7 @@ class Gossip:
         self._blocked: frozenset[str] = frozenset()
         self._repeated = calendar()
         self._number = 0
+        self._sought: Mapping[tuple[str, str], Collection[str]] = {}
 
     @property
     def audiences(self) -> set[str]:
@@ -117,9 +130,21 @@ class Gossip:
                 sends += self._farewell(circle)
             if members != circle.members:
                 newcomers, circle.members = members - circle.members, members
-                circle.served = {id: cards for id, cards in circle.served.items() if id in members}
+                circle.keep_only_members()
                 self._changed(circle)
-                sends += [self._offer(circle, id) for id in sorted(newcomers)]
+                sends += [send for id in sorted(newcomers) for send in self._offer(circle, id)]
+        return sends + self.seek(self._sought)
+
+    def seek(self, sought: Mapping[tuple[str, str], Collection[str]]) -> list[Send]:
+        """These are all the members to be reached through others, by audience and by that other."""
+        self._sought, sends = sought, []
+        for (audience, _), circle in self._circles.items():
+            relays = {id for asked_in, id in sought if asked_in == audience} | circle.seeks_sent.keys()
+            for id in sorted(relays & circle.members):
+                seek = Seek(audience, tuple(sorted(sought.get((audience, id), ())))[:MAX_PEERS])
+                if seek != circle.seeks_sent.get(id):
+                    circle.seeks_sent[id] = seek
+                    sends.append(Send(id, seek))
         return sends
 
     def publish(self, audience: str, advertisement: Advertisement, addresses: Iterable[Address]) -> None:
@@ -128,14 +153,17 @@ class Gossip:
         for circle in self._circles.values():
             if circle.directory.audience != audience or not (circle.group or circle.members):
                 continue
-            card, own = Card(audience, 0, 0, advertisement, withheld), circle.directory.own
+            told = replace(advertisement, words=b"") if circle.is_wide else advertisement
+            card, own = Card(audience, 0, 0, told, withheld), circle.directory.own
             if circle.group:
                 key, reachable = sealing_key(self._identity), tuple(addresses)[:MAX_ADDRESSES]
                 card = replace(card, addresses=reachable, key=key)
             if not own or replace(own.card, number=0, expires=0, proof=b"") != card:
                 self._sign(circle, card)
 
-    def receive(self, sender: Neighbour, message: Offer | Want | Cards) -> tuple[list[Send], list[Held]]:
+    def receive(
+        self, sender: Neighbour, message: Offer | Want | Seek | Cards
+    ) -> tuple[list[Send], list[Held]]:
         """Also returns the cards that are news. What is not for a circle that we share is ignored."""
         if not (circle := self._circle_with(sender, message.audience)):
             return [], []
@@ -145,16 +173,21 @@ class Gossip:
             return [Send(sender.id, want)] if want else [], []
         if isinstance(message, Want):
             return self._serve(circle, sender.id, message) if sender.id in circle.members else [], []
+        if isinstance(message, Seek):
+            circle.seeks_heard[sender.id] = frozenset(message.members)
+            return list(self._offer(circle, sender.id)) if sender.id in circle.members else [], []
         if news := circle.directory.received(message, sender.id):
             self._changed(circle)
         return [], news
 
     def offers(self, all_at_once: bool) -> list[Send]:
-        due = list(islice(self._due, None if all_at_once else _OFFERS_PER_TICK))
-        for each in due:
-            del self._due[each]
-        live = self._circles.values()
-        return [self._offer(circle, id) for circle, id in due if circle in live and id in circle.members]
+        sends: list[Send] = []
+        while self._due and (all_at_once or len(sends) < _OFFERS_PER_TICK):
+            circle, id = next(iter(self._due))
+            del self._due[circle, id]
+            if circle in self._circles.values() and id in circle.members:
+                sends += self._offer(circle, id)
+        return sends
 
     def tick(self) -> None:
         now = self._calendar()
@@ -166,7 +199,7 @@ class Gossip:
             own = circle.directory.own
             if own and abs(own.card.expires - LIFETIME - now) > LIFETIME / 8:
                 self._sign(circle, own.card)
-            circle.served = {}
+            circle.served, circle.offers_sent = {}, {}
             circle.current = {id: each for id, each in circle.current.items() if id in self._neighbours}
             self._changed(circle)
 
@@ -213,6 +246,12 @@ class Gossip:
     def _changed(self, circle: _Circle) -> None:
         self._due |= dict.fromkeys((circle, id) for id in sorted(circle.members))
 
-    def _offer(self, circle: _Circle, id: str) -> Send:
+    def _offer(self, circle: _Circle, id: str) -> Iterator[Send]:
         self._due.pop((circle, id), None)
-        return Send(id, circle.directory.offer(id, sorted(circle.members)))
+        if not circle.is_wide:
+            yield Send(id, circle.directory.offer(id, sorted(circle.members)))
+            return
+        found = sorted(circle.members.intersection(circle.seeks_heard.get(id, ())))
+        if (offer := circle.directory.offer(id, found, found)) != circle.offers_sent.get(id):
+            circle.offers_sent[id] = offer
+            yield Send(id, offer)

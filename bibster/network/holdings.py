@@ -7,9 +7,11 @@ from msgspec import Struct
 
 from bibster.model.audience import Audiences
 from bibster.model.entry import Record
+from bibster.model.fields import Vocabulary
 from bibster.model.graph_questions import GraphWanted
 from bibster.model.groups import Member
 from bibster.model.mapping_questions import Mapped, MappingWanted
+from bibster.model.own_topics import Told
 from bibster.model.peers import Peer, SharedCollection
 from bibster.model.query import Query
 from bibster.model.topics import Expertise
@@ -32,6 +34,8 @@ class Settings(Struct, frozen=True):
     """Where the members of those groups were last said to be."""
     blocked: frozenset[str] = frozenset()
     hub: bool = False
+    wide_members: dict[str, tuple[Member, ...]] = {}
+    """By the audience of each wide group. They are not among the `contacts`, being too many to call."""
 
 
 class Summary(Struct, frozen=True):
@@ -45,6 +49,25 @@ class Summary(Struct, frozen=True):
     terms: dict[str, int] = {}
     """They are counted when the words are."""
     mapped: Mapped = Mapped()
+
+
+class Publication(NamedTuple):
+    """What a wide group may see, for its index."""
+
+    words: Iterable[str]
+    people: Iterable[str]
+    expertise: Expertise
+    vocabulary: Vocabulary
+    topics: Told
+
+
+class Affinities(NamedTuple):
+    """What companions are chosen by. It is told to nobody."""
+
+    expertise: Expertise
+    """Of the whole library."""
+    peers: frozenset[str]
+    """Those whose collections or fields are linked to ours."""
 
 
 class Part(NamedTuple):
@@ -86,4 +109,6 @@ class Holdings(Protocol):
     def news(self, wanted: NewsWanted, look: Look) -> Iterator[News]: ...
     def graph(self, wanted: GraphWanted, audiences: Audiences) -> Iterator[bytes]: ...
     def mapping(self, wanted: MappingWanted, look: Look) -> Iterator[Part]: ...
+    def publication(self, audience: str) -> Publication: ...
+    def affinities(self) -> Affinities: ...
     def remember(self, notes: Notes) -> None: ...

@@ -18,13 +18,12 @@ from filelock import FileLock
 from msgspec import msgpack
 
 from bibster.model.errors import BibsterError
-from bibster.network.messages import Answer, Card, Charter, Proof, Question
-from bibster.network.news import Notice
-from bibster.network.wire import ProtocolError, Signed, decode
+from bibster.network.wire import ProtocolError, Signed, Tagged, decode
 
 # The key also signs TLS handshakes, whose signed text never begins like this.
 _CONTEXT = b"bibster statement\0"
-Statement = TypeVar("Statement", bound=Proof | Question | Answer | Card | Charter | Notice)
+Statement = TypeVar("Statement", bound=Tagged)
+"""Its kind is signed with it, so that none can pass for another."""
 
 
 class Notary(Protocol):

@@ -66,6 +66,10 @@ class Leads:
     def attempts(self) -> tuple[Attempt, ...]:
         return tuple(Attempt(it.peer, written(it.address), it.source, it.failure) for it in self._wanted())
 
+    def lead_to(self, id: str) -> bool:
+        typed = any(lead.reached == id for lead in self._typed.values())
+        return typed or id in self._seen or id in self._members
+
     def sighted(self, id: str, addresses: Sequence[Address], now: float) -> None:
         if not addresses:
             self._seen.pop(id, None)

@@ -49,6 +49,8 @@ class Link:
         """The name under which links from its address are counted, if they are."""
         self.peer = ""
         self.run = b""
+        self.is_ours = False
+        """Whether it was we who called."""
 
     async def greet_caller(self, identity: Identity, run: bytes) -> None:
         nonce = secrets.token_bytes(16)
@@ -70,6 +72,7 @@ class Link:
         return challenge
 
     def prove(self, identity: Identity, run: bytes, challenge: Challenge) -> None:
+        self.is_ours = True
         self.send(identity.sign(Proof(challenge.nonce, run, identity.id, self.peer)))
 
     async def receive(self) -> Message:

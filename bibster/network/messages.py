@@ -181,6 +181,13 @@ class Want(Tagged, frozen=True):
     cards: Peers
 
 
+class Seek(Tagged, frozen=True):
+    """In a wide group, others' cards and links are offered only for the members who are named here."""
+
+    audience: Audience
+    members: Peers
+
+
 class Cards(Tagged, frozen=True):
     audience: Audience
     cards: Annotated[tuple[Signed, ...], Meta(max_length=BATCH_RECORDS)]
@@ -231,7 +238,7 @@ class Ping(Tagged, frozen=True):
     pass
 
 
-Message = Advertisement | Claims | Rekey | Offer | Want | Cards | Ask | Reply | Done | Stop | Ping
+Message = Advertisement | Claims | Rekey | Offer | Want | Seek | Cards | Ask | Reply | Done | Stop | Ping
 _KINDS: dict[str, Any] = {kind.__name__.lower(): kind for kind in get_args(Message)}
 
 

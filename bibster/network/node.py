@@ -15,15 +15,19 @@ from bibster.model.errors import BibsterError
 from bibster.network.allowances import Allowances, Rate
 from bibster.network.answering import Answering
 from bibster.network.effects import Effect, Look, Send, Tell
-from bibster.network.events import Event, Finished, Request, Status
+from bibster.network.events import Event, Request, Status
 from bibster.network.holdings import Holdings, Notes, Settings
 from bibster.network.identity import Identity
+from bibster.network.inquiries import Inquiries
 from bibster.network.link import Link
 from bibster.network.lookout import Lookout
 from bibster.network.messages import Advertisement, Claims, Message, Rekey, Reply
 from bibster.network.peer_logic import PeerLogic, Place
 from bibster.network.sockets import Address, written
 from bibster.network.switchboard import Switchboard
+from bibster.network.wide.membership import Surroundings
+from bibster.network.wide.overlay import Overlay
+from bibster.network.wide.reach import Reach
 from bibster.network.wire import ProtocolError
 from bibster.network.workers import detached, in_pool
 
@@ -45,18 +49,23 @@ log = logging.getLogger(__name__)
 class Node:
     """Every method runs on the loop. Only `status` may be read from other threads."""
 
-    def __init__(self, identity: Identity, holdings: Holdings, interface: str | None) -> None:
+    def __init__(self, identity: Identity, holdings: Holdings, interface: str | None, lasting: bool) -> None:
         self._holdings = holdings
         self._logic = PeerLogic(identity, time.monotonic, time.time, SystemRandom())
         self._board = Switchboard(identity, interface, self._opened, self._received, self._lost)
         self._lookout = Lookout(identity.id, interface, self._board, self._stir)
-        self._answering = Answering(holdings, self._logic.router, self._carry_out)
+        self._inquiries = Inquiries(self._logic, self._carry_out)
+        self._reach = Reach(self._logic, self._board, self._carry_out)
+        around = Surroundings(
+            identity, holdings, self._logic, self._reach, self._carry_out, self._stir, lasting
+        )
+        self._overlay = Overlay(around, self._board, interface, self._inquiries.ask)
+        self._answering = Answering(holdings, self._logic.router, self._carry_out, self._overlay.go_on)
         # Apart from the answers, so that a queue of questions cannot hold up news of what is shared.
         self._clerk = ThreadPoolExecutor(1, "bibster-chores")
         self._work = Allowances(WORK)
         self._settings = Settings()
         self._unrecorded = Notes()
-        self._listeners: dict[bytes, Callable[[Event], None]] = {}
         self._refreshing = asyncio.Lock()
         self._wake, self._has_notes, self._lacks_filters = asyncio.Event(), asyncio.Event(), asyncio.Event()
         self._is_stirred = self._has_newcomers = False
@@ -83,8 +92,9 @@ class Node:
                 ):
                     chores.create_task(chore())
                 chores.create_task(self._lookout.run())
+                chores.create_task(self._reach.run())
         finally:
-            await self._board.close()
+            await asyncio.gather(self._overlay.close(), self._board.close())
             await self._lookout.close()
             with contextlib.suppress(TimeoutError):
                 async with asyncio.timeout(_LAST_WRITE_SECONDS):
@@ -93,14 +103,12 @@ class Node:
             await asyncio.to_thread(self._clerk.shutdown)
 
     def ask(self, request: Request, listener: Callable[[Event], None]) -> bytes:
-        id, effects = self._logic.ask(request)
-        self._listeners[id] = listener
-        self._carry_out(effects)
-        return id
+        if self._overlay.concerns(request):
+            return self._inquiries.start_with(self._overlay.ask, request, listener)
+        return self._inquiries.start(request, listener)
 
     def stop(self, id: bytes) -> None:
-        self._listeners.pop(id, None)
-        self._carry_out(self._logic.stop(id))
+        self._inquiries.stop(id)
 
     async def settle(self) -> None:
         """Gives a peer that has just started the time to find the others, and to finish greeting them."""
@@ -109,6 +117,9 @@ class Node:
             if not self._board.is_dialling and len(self._board.links) == len(self._logic.router.neighbours):
                 break
             await asyncio.sleep(0.02)
+        if await self._overlay.settle():
+            await self._record()  # A founder who is about to replace the secret must know who stays.
+            self._publish()
 
     async def dial(self, address: Address) -> str:
         id = await self._board.dial(address)
@@ -136,6 +147,7 @@ class Node:
                 self._is_stirred = True
                 raise
             self._carry_out(self._logic.advertise(summaries, self._board.own_addresses))
+            self._overlay.configure(settings, summaries, self.status.port)
             if not self._logic.audiences <= summaries.keys():
                 self._stir()
             if unfiltered := max((each.entries for each in summaries.values() if not each.words), default=0):
@@ -149,7 +161,7 @@ class Node:
         self._board.block(settings.blocked)
         self._board.remember(settings.addresses)
         if settings.contacts != before.contacts:
-            self._board.introduce(settings.contacts)
+            self._reach.introduce(settings.contacts)
         # One who called since the networks were read is placed in the next round.
         links = {} if self._has_newcomers else self._board.links
         self._carry_out(self._logic.configure(settings, {id: self._place(links[id]) for id in links}))
@@ -233,6 +245,8 @@ class Node:
 
     def _lost(self, peer: str) -> None:
         self._carry_out(self._logic.lost(peer))
+        if self.status.index:
+            self._stir()  # Our listing may name it as a hub.
         self._publish()
 
     def _publish(self) -> None:
@@ -244,6 +258,7 @@ class Node:
             trouble=self._lookout.trouble,
             attempts=self._board.attempts,
             addresses=tuple(self._board.own_addresses),
+            index=self._overlay.states,
         )
 
     def _carry_out(self, effects: list[Effect]) -> None:
@@ -253,9 +268,7 @@ class Node:
             match effect:
                 case Send() if link := self._board.link(effect.peer):
                     link.send(effect.message)
-                case Tell() if listener := self._listeners.get(effect.question):
-                    listener(effect.event)
-                    if isinstance(effect.event, Finished):
-                        del self._listeners[effect.question]
+                case Tell():
+                    self._inquiries.tell(effect)
                 case Look():
                     self._answering.start(effect, self._settings.name, self._board.link(effect.asker))

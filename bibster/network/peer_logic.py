@@ -4,16 +4,16 @@ On a new link both ends first claim their groups, since what each advertises dep
 end becomes a neighbour, who can ask and be asked, when both have advertised.
 """
 
-import hmac
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from random import Random
 
-from msgspec import Struct
+from msgspec import Struct, field
 from msgspec.structs import replace
 
 from bibster.model.audience import EVERYONE, Audiences, person
 from bibster.model.groups import Member
 from bibster.model.query import parse
+from bibster.network.claiming import Claiming
 from bibster.network.directory import Held
 from bibster.network.effects import Effect, Send
 from bibster.network.events import Presence, Request
@@ -22,17 +22,14 @@ from bibster.network.gossip import Gossip
 from bibster.network.groups import Group, rekeyed
 from bibster.network.holdings import Notes, Settings, Summary
 from bibster.network.identity import Identity
-from bibster.network.messages import Advertisement, Cards, Claims, Message, Offer, Ping, Rekey, Want
+from bibster.network.messages import Advertisement, Cards, Claims, Message, Offer, Ping, Rekey, Seek, Want
 from bibster.network.neighbours import Advertised, Neighbour
-from bibster.network.presence import present
+from bibster.network.presence import marked, present
 from bibster.network.router import Router
 from bibster.network.routing import Routing
 from bibster.network.searches import Searches
 from bibster.network.sockets import Address
 from bibster.network.wire import MAX_GROUPS, MAX_PEERS, ProtocolError
-
-_MOST_REPEATS = 8
-"""Of seals, to one who falls behind again by rejoining. A short claim must not fetch them without end."""
 
 
 class Place(Struct, frozen=True):
@@ -45,13 +42,7 @@ class Place(Struct, frozen=True):
 
 class _Link(Struct):
     place: Place | None = None
-    groups: frozenset[str] = frozenset()
-    claims_heard: Claims | None = None
-    claims_sent: Claims | None = None
-    rekeys_sent: dict[str, tuple[int, bool]] = {}
-    rekeys_repeated: int = 0
-    behind: frozenset[str] = frozenset()
-    """The groups in which its last claims were behind ours."""
+    claiming: Claiming = field(default_factory=Claiming)
     heard: Advertised | None = None
     sent: Advertisement | None = None
 
@@ -73,12 +64,19 @@ class PeerLogic:
         self._gossip: Gossip = Gossip(identity, calendar, self.router.neighbours)
         self._searches = Searches(identity.id, self.router, routing, experience, self._gossip.own, random)
         self._online: tuple[Presence, ...] | None = ()
+        self._companions: dict[str, Collection[str]] = {}
+        """For each wide group with more members than we keep links to."""
+
+    @property
+    def groups(self) -> Collection[Group]:
+        return self._groups.values()
 
     @property
     def online(self) -> tuple[Presence, ...]:
         if self._online is None:
             addresses = {id: link.place.address for id, link in self._links.items() if link.place}
-            self._online = present(self._identity.id, self.router.neighbours, addresses, self._gossip.card)
+            online = present(self._identity.id, self.router.neighbours, addresses, self._gossip.card)
+            self._online = tuple(marked(each, self._companions) for each in online)
         return self._online
 
     @property
@@ -108,6 +106,7 @@ class PeerLogic:
             new.id: max(new, self._groups.get(new.id, new), key=lambda each: each.standing)
             for new in settings.groups[:MAX_GROUPS]
         }
+        self._searches.wide = frozenset(each.audience for each in self.groups if each.is_wide)
         # Farewells go first, while we can still claim the group that they are for.
         effects: list[Effect] = [*self._arrange(), *self.router.block(settings.blocked)]
         for id, place in places.items():
@@ -124,6 +123,9 @@ class PeerLogic:
             summary = summaries.get(self._audiences_of(id))
             if summary is not None and link.place:
                 advertisement = self._advertisement(summary, link.place.in_everyone)
+                if not link.place.in_everyone and frozenset() < link.claiming.shared <= self._searches.wide:
+                    # It can look the words up, and a link that is made for one search should cost little.
+                    advertisement = replace(advertisement, words=b"")
                 if advertisement != link.sent:
                     link.sent = advertisement
                     effects += [Send(id, advertisement), *self._meet(id)]
@@ -136,16 +138,16 @@ class PeerLogic:
             case Ping():
                 return []
             case Claims():
-                link.claims_heard = message
+                link.claiming.heard = message
                 return self.merged(self._reconsider([peer]))
             case Rekey():
-                return self.merged(self._rekey(message))
+                return self.rekey(message)
             case Advertisement():
                 link.heard = Advertised.of(message)
                 return self.merged([*self._meet(peer), *self._arrange()])
         if not (neighbour := self.router.neighbours.get(peer)):
             raise ProtocolError("it spoke before both ends had advertised")
-        if isinstance(message, Offer | Want | Cards):
+        if isinstance(message, Offer | Want | Seek | Cards):
             return self._hear_gossip(neighbour, message)
         return self.merged(self.router.receive(neighbour, message))
 
@@ -165,6 +167,25 @@ class PeerLogic:
     def stop(self, id: bytes) -> list[Effect]:
         return self._searches.stop(id)
 
+    def rekey(self, message: Rekey) -> list[Effect]:
+        if not (group := rekeyed(self._identity, message, self.groups)):
+            return []
+        self._groups[group.id] = self._notes.groups[group.id] = group
+        return self.merged(self._reconsider(list(self._links)))
+
+    def seek(self, sought: Mapping[tuple[str, str], Collection[str]]) -> list[Effect]:
+        return list(self._gossip.seek(sought))
+
+    def prefer(self, audience: str, companions: Collection[str] | None) -> None:
+        """None if the group is so small that all are companions."""
+        self._companions.pop(audience, None)
+        self._companions |= {} if companions is None else {audience: companions}
+        self._online = None
+
+    def note_member(self, group: str, member: Member) -> None:
+        if len(self._notes.members) < MAX_PEERS:
+            self._notes.members[group, member.id] = member
+
     def merged(self, effects: Iterable[Effect]) -> list[Effect]:
         return list(self._searches.merged(effects))
 
@@ -182,9 +203,9 @@ class PeerLogic:
     def _audiences_of(self, id: str) -> Audiences:
         """None, until it is clear which groups it is in. A peer of an earlier release makes no claims."""
         link = self._links[id]
-        if not link.place or (self._groups and not link.claims_heard and not link.heard):
+        if not link.place or (self._groups and not link.claiming.heard and not link.heard):
             return frozenset()
-        return link.groups | ({person(id), EVERYONE} if link.place.in_everyone else {person(id)})
+        return link.claiming.shared | ({person(id), EVERYONE} if link.place.in_everyone else {person(id)})
 
     def _advertisement(self, summary: Summary, relays: bool) -> Advertisement:
         name, hub = self._settings.name, self._settings.hub
@@ -195,50 +216,18 @@ class PeerLogic:
         """Works out anew which groups we share with these peers."""
         effects: list[Effect] = []
         for id in ids:
-            if self._links[id].place:
-                effects += [*self._exchange_claims(id), *self._meet(id)]
+            if (link := self._links[id]).place:
+                due = link.claiming.exchange(self._identity.id, id, self.groups)
+                effects += [*(Send(id, each) for each in due), *self._meet(id)]
         return [*effects, *self._arrange()]
-
-    def _exchange_claims(self, id: str) -> list[Effect]:
-        link, own = self._links[id], self._identity.id
-        effects: list[Effect] = []
-        claims = Claims(tuple(group.claim(own, id) for group in self._groups.values()))
-        if claims != link.claims_sent:
-            link.claims_sent = claims
-            effects.append(Send(id, claims))
-        theirs = {claim.tag: claim for claim in link.claims_heard.groups} if link.claims_heard else {}
-        shared, behind = set(), set()
-        for group in self._groups.values():
-            true = group.claim(id, own)
-            if not (claim := theirs.get(true.tag)):
-                continue
-            if group.secret and hmac.compare_digest(claim.proof, true.proof):
-                shared.add(group.audience)
-            ours = true.epoch, true.has_seals
-            if ours <= (claim.epoch, claim.has_seals):
-                continue
-            behind.add(group.id)
-            if link.rekeys_sent.get(group.id) == ours:
-                if group.id in link.behind or link.rekeys_repeated >= _MOST_REPEATS:
-                    continue
-                link.rekeys_repeated += 1
-            link.rekeys_sent[group.id] = ours
-            effects.append(Send(id, Rekey(group.signed, group.seals)))
-        link.groups, link.behind = frozenset(shared), frozenset(behind)
-        return effects
-
-    def _rekey(self, message: Rekey) -> list[Effect]:
-        if not (group := rekeyed(self._identity, message, self._groups.values())):
-            return []
-        self._groups[group.id] = self._notes.groups[group.id] = group
-        return self._reconsider(list(self._links))
 
     def _meet(self, id: str) -> list[Effect]:
         link, known = self._links[id], self.router.neighbours.get(id)
         if not (link.place and link.heard and link.sent):
             return []
-        links = {a: ids for a, ids in known.links.items() if a in (EVERYONE, *link.groups)} if known else {}
-        neighbour = Neighbour(id, link.place.network, link.place.in_everyone, link.heard, link.groups, links)
+        groups = link.claiming.shared
+        links = {a: ids for a, ids in known.links.items() if a in (EVERYONE, *groups)} if known else {}
+        neighbour = Neighbour(id, link.place.network, link.place.in_everyone, link.heard, groups, links)
         if neighbour == known:
             return []
         if not known or known.advertised.peer(id) != link.heard.peer(id):
@@ -249,7 +238,7 @@ class PeerLogic:
     def _arrange(self) -> list[Send]:
         return self._gossip.arrange(self._groups.values(), self._settings.blocked)
 
-    def _hear_gossip(self, sender: Neighbour, message: Offer | Want | Cards) -> list[Effect]:
+    def _hear_gossip(self, sender: Neighbour, message: Offer | Want | Seek | Cards) -> list[Effect]:
         if isinstance(message, Offer) and message.audience in (EVERYONE, *sender.groups):
             told = sender.with_links(message.audience, message.links)
             if told != sender:
@@ -266,10 +255,10 @@ class PeerLogic:
         if held.id not in self.router.neighbours:
             self._note_peer(held.id, held.advertised)
         for group in self._groups.values():
-            if group.audience == card.audience and len(self._notes.members) < MAX_PEERS:
+            if group.audience == card.audience:
                 name, hub = held.advertised.name, held.advertised.hub
                 member = Member(held.id, name, group.charter.epoch, card.key, card.addresses, hub)
-                self._notes.members[group.id, held.id] = member
+                self.note_member(group.id, member)
 
     def _note_peer(self, id: str, advertised: Advertised) -> None:
         if len(self._notes.peers) < MAX_PEERS:

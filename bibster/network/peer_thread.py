@@ -26,9 +26,11 @@ class PeerGone(BibsterError):
 
 
 class PeerThread:
-    def __init__(self, identity: Identity, holdings: Holdings, interface: str | None, port: int) -> None:
-        """Returns once the peer is listening."""
-        self._node = Node(identity, holdings, interface)
+    def __init__(
+        self, identity: Identity, holdings: Holdings, interface: str | None, port: int, lasting: bool
+    ) -> None:
+        """Returns once the peer is listening. `lasting` is False if it runs for one command."""
+        self._node = Node(identity, holdings, interface, lasting)
         self._closing = False
         listening: futures.Future[None] = futures.Future()
         self._thread = threading.Thread(

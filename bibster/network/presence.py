@@ -1,6 +1,6 @@
 """Who is online: the neighbours, and those whom a neighbour has a link to in an audience that we share."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 
 from msgspec.structs import replace
 
@@ -36,6 +36,14 @@ def present(
                 if held := card(id, audience, relay):
                     online[id] = _joined(online.get(id), held, relay)
     return tuple(online.values())
+
+
+def marked(presence: Presence, companions: Mapping[str, Collection[str]]) -> Presence:
+    """`companions` has the groups in which only some are."""
+    id, groups = presence.peer.id, presence.groups
+    if groups and not presence.in_everyone and all(id not in companions.get(each, [id]) for each in groups):
+        return replace(presence, passing=True)
+    return presence
 
 
 def _joined(known: Presence | None, held: Held, relay: Neighbour) -> Presence:

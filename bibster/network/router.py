@@ -63,6 +63,10 @@ class Router:
     def is_busy(self) -> bool:
         return bool(self._duties)
 
+    def deals_with(self, peer: str) -> bool:
+        """Whether a question from it or to it is open."""
+        return any(each.asker == peer or peer in each.waiting for each in self._duties.values())
+
     def ask(self, question: Question, targets: list[Target], onward: Ask) -> tuple[bytes, list[Effect]]:
         """Sends a question of our own. `onward` is what forwarders get, but for the question in it."""
         signed = self._notary.sign(question)

@@ -52,6 +52,8 @@ class Searches:
         self._own_id, self._router, self._strategy = own_id, router, strategy
         self._experience, self._own, self._random = experience, own, random
         self._by_question: dict[bytes, _Search] = {}
+        self.wide: frozenset[str] = frozenset()
+        """The audiences in which the index says whom to ask, so that no question need wander."""
 
     def start(self, request: Request) -> tuple[bytes, list[Effect]]:
         """Effects of the router, these included, must pass through `merged`."""
@@ -100,7 +102,9 @@ class Searches:
         query, hops, blocked = parse(text), self._strategy.hops, self._router.blocked
         for place, audience in enumerate([group] if group else self._audiences()):
             members = self._members(audience)
-            errand = Errand(query, subject, audience, hops, (self._own_id,), blocked)
+            errand = Errand(
+                query, subject, audience, hops * (audience not in self.wide), (self._own_id,), blocked
+            )
             targets = self._strategy.choose(errand, members)
             if place:
                 targets = [Target(each.id, True, False) for each in targets if each.forwards]
@@ -109,18 +113,24 @@ class Searches:
             yield _Strand(
                 audience, targets, Ask(_UNSIGNED, hops, (self._own_id, *blocked, *told)[:MAX_PEERS])
             )
+            if audience in self.wide:
+                yield self._through_relays(
+                    audience, {id for e in members for id in e.links.get(audience, ())}
+                )
 
     def _to_chosen(self, peers: tuple[str, ...]) -> Iterator[_Strand]:
         """Those that we have no link to are reached through one relay, or not at all."""
         linked, chosen = self._router.neighbours, [id for id in peers if id not in self._router.blocked]
         direct = [Target(id, False) for id in dict.fromkeys(chosen) if id in linked]
         yield _Strand(EVERYONE, direct, Ask(_UNSIGNED, 0, ()))
-        for audience in self._audiences():
-            relays = [each for each in self._members(audience) if each.relays_for(audience)]
-            beyond = {id for each in relays for id in each.links.get(audience, ())}.intersection(chosen)
-            beyond -= linked.keys()
-            targets = [Target(id, True, False) for id in covering(relays, audience, beyond)]
-            yield _Strand(audience, targets, Ask(_UNSIGNED, 1, (), only=tuple(sorted(beyond))[:MAX_PEERS]))
+        yield from (self._through_relays(audience, chosen) for audience in self._audiences())
+
+    def _through_relays(self, audience: str, chosen: Iterable[str]) -> _Strand:
+        relays = [each for each in self._members(audience) if each.relays_for(audience)]
+        beyond = {id for each in relays for id in each.links.get(audience, ())}.intersection(chosen)
+        beyond -= {*self._router.neighbours, *self._router.blocked}
+        targets = [Target(id, True, False) for id in covering(relays, audience, beyond)]
+        return _Strand(audience, targets, Ask(_UNSIGNED, 1, (), only=tuple(sorted(beyond))[:MAX_PEERS]))
 
     def _audiences(self) -> list[str]:
         return [

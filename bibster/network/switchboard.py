@@ -9,9 +9,8 @@ import logging
 import secrets
 import socket
 import time
-from collections.abc import Callable, Coroutine, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from ipaddress import ip_network
-from typing import Any
 
 from bibster.network.allowances import Allowances, Rate
 from bibster.network.attempts import Attempt
@@ -32,6 +31,7 @@ from bibster.network.messages import Message, Ping, Reply
 from bibster.network.reception import Reception
 from bibster.network.sockets import Address, call, cause, listening_socket, secured
 from bibster.network.wire import MAX_ADDRESSES, MAX_PEERS, ProtocolError
+from bibster.network.workers import Tasks
 
 PING_SECONDS = 8.0
 """Pings are most of what an idle peer does. One may still be 12 s late before its link ends."""
@@ -65,7 +65,7 @@ class Switchboard:
         self._links: dict[str, list[Link]] = {}
         self._leads = Leads(self._links)
         self._dialler = Dialler(self._leads, self._follow)
-        self._tasks: set[asyncio.Task[None]] = set()
+        self._tasks = Tasks()
         self._listener: socket.socket | None = None
         self._frames, self._bytes = Allowances(FRAMES), Allowances(BYTES)
         self._port = 0
@@ -103,9 +103,9 @@ class Switchboard:
         tls = callee_context(self._identity)
         self._listener = listening_socket(self._interface, port)
         self._port = self._listener.getsockname()[1]
-        self._start(Reception(self._greet, self._origin).run(self._listener, tls))
-        self._start(self._dialler.run())
-        self._start(self._keep_pinging())
+        self._tasks.start(Reception(self._greet, self._origin).run(self._listener, tls))
+        self._tasks.start(self._dialler.run())
+        self._tasks.start(self._keep_pinging())
         return self._interface or "0.0.0.0", self._port
 
     def move_to(self, networks: list[Attached]) -> None:
@@ -148,6 +148,11 @@ class Switchboard:
         self._leads.introduce(others, time.monotonic())
         self._dialler.wake()
 
+    def release(self, id: str) -> None:
+        """Hangs up on a peer that we called and would not call again. It calls back if it wants us."""
+        if not self._leads.lead_to(id) and any(link.is_ours for link in self._links.get(id, ())):
+            self._drop(self._links[id][0])
+
     def block(self, ids: frozenset[str]) -> None:
         """These are all the peers to have no link with."""
         if ids != self._leads.blocked:
@@ -166,19 +171,11 @@ class Switchboard:
 
     async def close(self) -> None:
         self.networks = []  # No sighting counts from now on.
-        for task in self._tasks:
-            task.cancel()
-        await asyncio.gather(*self._tasks, return_exceptions=True)
+        await self._tasks.cancel()
         for link in self.links.values():
             self._drop(link)
         if self._listener:
             self._listener.close()
-
-    def _start(self, work: Coroutine[Any, Any, None]) -> asyncio.Task[None]:
-        task = asyncio.create_task(work)
-        self._tasks.add(task)
-        task.add_done_callback(self._tasks.discard)
-        return task
 
     async def _follow(self, lead: Lead) -> str:
         address, hearsay = lead.address, lead.source == "member"
@@ -236,7 +233,7 @@ class Switchboard:
         if not self._has_room_for(link):
             raise ProtocolError("there are too many links")
         self._links.setdefault(link.peer, []).append(link)
-        self._start(self._attend(link))
+        self._tasks.start(self._attend(link))
         self._opened(link)
 
     def _has_room_for(self, link: Link) -> bool:

@@ -1,88 +1,89 @@
-"""A Bloom filter of a library's words. It may claim a word that is not there, but never denies one that is.
-
-Its first byte is the number of probes, and the rest are its bits.
-"""
+"""The tokens that stand for a library's words, and the filter of them that an advertisement carries."""
 
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from hashlib import blake2b
 from itertools import combinations
+from typing import NamedTuple
 
 from bibster.model.query import Words
+from bibster.network.bloom import bloom, may_have, probe_for
 from bibster.network.wire import MAX_FILTER
 
 _BITS_PER_TOKEN = 10
 """One false claim in a hundred."""
 _LEAST_BYTES = 64
-_MOST_PROBES = 7
-_STEM = 5
-"""Letters. Nearly every library has some word that begins with any four."""
 _NAME_WORDS = 4
 _NAME_SPAN = 6
 """A search for so many words of a name finds them only within this many."""
 
 
-def word_filter(words: Iterable[str], people: Iterable[str]) -> bytes:
-    """All is folded and spaced. The words include those of the people's names."""
-    import numpy as np
+class Stems(NamedTuple):
+    """The lengths, in letters and rising, of the beginnings that are filed beside a word."""
 
-    tokens = {*_tokens("", words), *_of_names(people)}
+    words: tuple[int, ...]
+    names: tuple[int, ...]
+
+
+_STEMS = Stems((5,), (5,))
+"""Nearly every library has some word that begins with any four letters."""
+
+
+def word_filter(words: Iterable[str], people: Iterable[str]) -> bytes:
+    tokens = tokens_of(words, people, _STEMS)
     size = min(max(len(tokens) * _BITS_PER_TOKEN // 8, _LEAST_BYTES), MAX_FILTER - 1)
-    probes = min(max(round(0.69 * 8 * size / max(len(tokens), 1)), 1), _MOST_PROBES)
-    starts, steps = np.frombuffer(b"".join(map(_digest, tokens)), "<u4").reshape(-1, 2).T.astype(np.int64)
-    bits = np.zeros(8 * size, bool)
-    for probe in range(probes):
-        bits[(starts + probe * steps) % len(bits)] = True
-    return bytes([probes]) + np.packbits(bits, bitorder="little").tobytes()
+    return bloom(list(map(_digest, tokens)), size)
 
 
 def may_hold(filter: bytes, wanted: Words) -> bool:
-    if len(filter) < 2 or filter[0] > _MOST_PROBES:
-        return True
-    bits = 8 * (len(filter) - 1)
-    for start, step in _needed(wanted):
-        for probe in range(filter[0]):
-            bit = (start + probe * step) % bits
-            if not filter[1 + bit // 8] >> bit % 8 & 1:
-                return False
-    return True
+    return may_have(filter, _probes(wanted))
 
 
-@lru_cache(maxsize=256)
-def _needed(wanted: Words) -> list[tuple[int, int]]:
+def tokens_of(words: Iterable[str], people: Iterable[str], stems: Stems) -> set[str]:
+    """All is folded and spaced. The words include those of the people's names."""
+    return {*_tokens("", words, stems.words), *_of_names(people, stems.names)}
+
+
+def tokens_for(wanted: Words, stems: Stems) -> list[str]:
+    """A library with a match has all of them."""
     if wanted.field == "type":
         return []
-    mark = "@" if wanted.field == "author" else ""
+    mark, lengths = ("@", stems.names) if wanted.field == "author" else ("", stems.words)
     whole = wanted.words[:-1] if wanted.prefix else wanted.words
     # In a name, a single letter is an initial.
     tokens = [mark + word for word in whole if len(word) > 1 or not mark]
     if mark and len(wanted.words) <= _NAME_WORDS:
         tokens += [f"{one} {other[1:]}" for one, other in combinations(sorted(set(tokens)), 2)]
-    if wanted.prefix and (stem := _stem(wanted.words[-1])):
-        tokens.append(mark + stem)
-    digests = map(_digest, tokens)
-    return [(int.from_bytes(each[:4], "little"), int.from_bytes(each[4:], "little")) for each in digests]
+    if wanted.prefix:
+        tokens += [mark + stem for stem in _stems(wanted.words[-1], lengths)[-1:]]
+    return tokens
 
 
-def _tokens(mark: str, words: Iterable[str]) -> Iterator[str]:
+@lru_cache(maxsize=256)
+def _probes(wanted: Words) -> list[tuple[int, int]]:
+    return [probe_for(_digest(token)) for token in tokens_for(wanted, _STEMS)]
+
+
+def _tokens(mark: str, words: Iterable[str], lengths: tuple[int, ...]) -> Iterator[str]:
     for word in words:
         yield mark + word
-        if stem := _stem(word):
+        for stem in _stems(word, lengths):
             yield mark + stem
 
 
-def _of_names(people: Iterable[str]) -> Iterator[str]:
+def _of_names(people: Iterable[str], lengths: tuple[int, ...]) -> Iterator[str]:
     """With the pairs of words in each, since every library has a Wei and a Zhang."""
-    for words in map(str.split, people):
-        yield from _tokens("@", words)
+    names = [each.split() for each in people]
+    yield from _tokens("@", {word for words in names for word in words}, lengths)
+    for words in names:
         for place, word in enumerate(words):
             yield from (
                 "@" + " ".join(sorted((word, other))) for other in words[place + 1 : place + _NAME_SPAN]
             )
 
 
-def _stem(word: str) -> str:
-    return f"{word[:_STEM]}*" if len(word) >= _STEM and word[:_STEM].isalpha() else ""
+def _stems(word: str, lengths: tuple[int, ...]) -> list[str]:
+    return [f"{word[:each]}*" for each in lengths if len(word) >= each and word[:each].isalpha()]
 
 
 def _digest(token: str) -> bytes:

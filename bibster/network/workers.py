@@ -1,12 +1,14 @@
-"""Two ways to keep work that may block off the peer's loop."""
+"""Runs work beside the peer's loop: off it if it may block, and as tasks if not."""
 
 import asyncio
+import logging
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Coroutine
 from concurrent.futures import Future, ThreadPoolExecutor
-from typing import TypeVar
+from typing import Any, TypeVar
 
 T = TypeVar("T")
+log = logging.getLogger(__name__)
 
 
 async def in_pool(pool: ThreadPoolExecutor, work: Callable[..., T], *arguments: object) -> T:
@@ -26,3 +28,31 @@ async def detached(work: Callable[..., T], *arguments: object) -> T:
 
     threading.Thread(target=run, name="bibster-detached", daemon=True).start()
     return await asyncio.wrap_future(result)
+
+
+class Tasks:
+    """Work that runs beside whoever started it. A failure is logged, and ends nothing else."""
+
+    def __init__(self) -> None:
+        self._running: set[asyncio.Task[None]] = set()
+
+    def start(self, work: Coroutine[Any, Any, None]) -> None:
+        task = asyncio.create_task(work)
+        self._running.add(task)
+        task.add_done_callback(self._ended)
+
+    def abandon(self) -> None:
+        for task in self._running:
+            task.cancel()
+
+    async def cancel(self, after: float | None = 0.0) -> None:
+        """Gives them so many seconds to end by themselves, or with None all that they need."""
+        if self._running and after != 0:
+            await asyncio.wait(self._running, timeout=after)
+        self.abandon()
+        await asyncio.gather(*self._running, return_exceptions=True)
+
+    def _ended(self, task: asyncio.Task[None]) -> None:
+        self._running.discard(task)
+        if not task.cancelled() and (failure := task.exception()):
+            log.error("Some of the peer's work failed.", exc_info=failure)

@@ -87,6 +87,16 @@ class FieldWeb:
     def is_linked(self, name: str) -> bool:
         return any(each in self._down or each in self._up for each in self._named("", name))
 
+    def around(self, names: Iterable[str]) -> list[bytes]:
+        """The tokens of these fields of mine, and of all that any links join to them."""
+        reached = dict.fromkeys(token for name in names for token in self._named("", name))
+        waiting = list(reached)
+        for token in waiting:
+            beside = {**self._down.get(token, {}), **self._up.get(token, {})}
+            waiting += [each for each in beside if each not in reached]
+            reached |= dict.fromkeys(beside)
+        return waiting
+
     def translated(self, name: str, negated: bool, peer: str) -> Translation | None:
         """None if the peer's fields cannot decide the condition."""
         mine = self._named("", name)

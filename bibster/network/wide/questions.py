@@ -1,0 +1,92 @@
+"""Puts a request to the members of wide groups who are not online yet, as well as to those who are."""
+
+import asyncio
+from collections.abc import Callable, Coroutine, Iterable, Sequence
+from typing import Any
+
+from msgspec.structs import replace
+
+from bibster.model.peers import display_name
+from bibster.model.query import parse
+from bibster.model.text import counted, some_of
+from bibster.network.events import Finished, Request, joined
+from bibster.network.inquiries import Asking, Listener
+from bibster.network.wide import finder, roster
+from bibster.network.wide.finder import BRIEF, THOROUGH, Findings
+from bibster.network.wide.membership import Membership, Surroundings
+from bibster.network.wide.records import Listed
+from bibster.network.wide.shards import ROOT
+
+_Ask = Callable[[str], Coroutine[Any, Any, Finished]]
+
+
+class Questions:
+    def __init__(self, around: Surroundings, ask_online: Asking) -> None:
+        self._id, self._logic, self._reach = around.identity.id, around.logic, around.reach
+        self._ask_online = ask_online
+
+    async def to_all(self, groups: Sequence[Membership], request: Request, tell: Listener) -> Finished:
+        """Those who are online are asked at once, and the others as each picks up."""
+        asked = self._reach.online_in(request.group) if request.group else self._reach.online
+
+        async def ask(id: str) -> Finished:
+            return await self._ask_online(replace(request, peers=(id,)), tell)
+
+        beyond = (self._beyond(each, request, asked, ask) for each in groups)
+        return joined(await asyncio.gather(self._ask_online(request, tell), *beyond))
+
+    async def to_chosen(self, groups: Sequence[Membership], request: Request, tell: Listener) -> Finished:
+        self._reach.touch(request.peers or ())
+        for each in groups:
+            absent = set(request.peers or ()) - self._reach.online - self._logic.router.blocked
+            if absent and await each.in_touch():
+                listed = await asyncio.gather(*map(each.reader.listed, absent))
+                present = [one for one in listed if one and one.listing.present]
+                contacts = await roster.contacts(each.reader, self._id, present)
+                async for _ in self._reach.each(each.group.audience, contacts):
+                    pass
+        return await self._ask_online(request, tell)
+
+    async def call(self, groups: Sequence[Membership], request: Request) -> Finished:
+        """Brings those online who may have a match, and asks them nothing."""
+        online = self._reach.online
+
+        async def nothing(id: str) -> Finished:
+            return Finished()
+
+        return joined(
+            await asyncio.gather(*(self._beyond(each, request, online, nothing) for each in groups))
+        )
+
+    async def _beyond(self, membership: Membership, request: Request, asked: set[str], ask: _Ask) -> Finished:
+        name, reader = display_name(membership.group.charter.name), membership.reader
+        if not await membership.in_touch():
+            cut_off = f"The index of “{name}” cannot be reached, so only those who are online were asked."
+            return Finished(shortfalls=(cut_off,) if membership.state.trouble else ())
+        known = {self._id, *asked, *self._logic.router.blocked}
+        effort, own = BRIEF if request.limit else THOROUGH, membership.shard or ROOT
+        findings = await finder.holders(reader, parse(request.text), request.subject, own, known, effort)
+        # A member of two groups may have been found in the other meanwhile.
+        waiting = {each.id: each for each in findings.listed if each.id not in asked}
+        asked |= waiting.keys()
+        contacts = await roster.contacts(reader, self._id, list(waiting.values()))
+        async with asyncio.TaskGroup() as asking:
+            answers = []
+            async for id in self._reach.each(membership.group.audience, contacts):
+                del waiting[id]
+                answers.append(asking.create_task(ask(id)))
+        short = Finished(shortfalls=tuple(_shortfalls(name, findings, list(waiting.values()))))
+        return joined([short, *(each.result() for each in answers)])
+
+
+def _shortfalls(group: str, findings: Findings, unreached: list[Listed]) -> Iterable[str]:
+    if unreached:
+        names = some_of(sorted(display_name(each.listing.name) for each in unreached))
+        yield f"{names} in “{group}” may have matches, but could not be reached."
+    if findings.left_out:
+        more = counted(findings.left_out, "more member")
+        yield f"At least {more} of “{group}” may have matches. Add a word to narrow the search."
+    elif not findings.is_whole:
+        yield f"“{group}” is too large to search whole. Those nearest the subject came first."
+    if findings.has_gaps:
+        yield f"Part of the index of “{group}” did not answer, so members may have been missed."

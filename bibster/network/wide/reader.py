@@ -1,0 +1,134 @@
+"""Reads one group's part of the index, and believes only what its members have signed."""
+
+import asyncio
+import time
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from random import SystemRandom
+from typing import NamedTuple, TypeVar
+
+from msgspec import msgpack
+
+from bibster.network.directory import LIFETIME
+from bibster.network.groups import Group
+from bibster.network.identity import verified
+from bibster.network.wide.buckets import Plan
+from bibster.network.wide.cipher import Cipher
+from bibster.network.wide.records import Dated, Holding, Listed, Listing, Posting, Step
+from bibster.network.wide.shards import MAX_DEPTH, Shard
+from bibster.network.wide.table import Table
+from bibster.network.wire import ProtocolError, Signed
+
+T = TypeVar("T")
+D = TypeVar("D", bound=Dated)
+
+_FRESH_SECONDS = 5.0
+"""A search that is being typed asks for the same keys again and again."""
+_AT_ONCE = 16
+"""More replies at once overflow a socket's buffer."""
+_MOST_BRANCHES = 32
+
+
+class Hit(NamedTuple):
+    """A member who may have a match, unless the posting that says so proves not to be theirs."""
+
+    id: str
+    key: bytes
+    posting: Posting
+
+    def is_signed_by(self, listed: Listed) -> bool:
+        body = msgpack.encode(Holding(self.key, self.posting.filter))
+        try:
+            verified(Signed(listed.certificate, body, self.posting.signature), Holding)
+        except ProtocolError:
+            return False
+        return True
+
+
+class Reader:
+    """Its methods return None for what could not be read."""
+
+    def __init__(self, table: Table, group: Group) -> None:
+        self._table, self._group = table, group
+        self.cipher = Cipher(group.secret)
+        self._recent: dict[bytes, tuple[float, asyncio.Task[list[bytes] | None]]] = {}
+        self._turns = asyncio.Semaphore(_AT_ONCE)
+
+    def forget(self) -> None:
+        for _, task in self._recent.values():
+            task.cancel()
+        self._recent = {}
+
+    async def listings(self, *words: object, fresh: bool = False) -> list[Listed] | None:
+        if (found := await self.latest(Listing, *words, fresh=fresh)) is None:
+            return None
+        return [Listed(id, signed.certificate, listing) for id, signed, listing in found]
+
+    async def listed(self, id: str) -> Listed | None:
+        return next((each for each in await self.listings("member", id) or () if each.id == id), None)
+
+    async def latest(
+        self, kind: type[D], *words: object, fresh: bool = False
+    ) -> list[tuple[str, Signed, D]] | None:
+        """Of each signer."""
+        if (records := await self._read(self.cipher.key(*words), Signed, fresh)) is None:
+            return None
+        found = await asyncio.to_thread(lambda: list(self.genuine(records, kind)))
+        return list({each[0]: each for each in sorted(found, key=lambda each: each[2].number)}.values())
+
+    def genuine(self, records: Iterable[Signed], kind: type[D]) -> Iterator[tuple[str, Signed, D]]:
+        """A node may go on serving a value after its time, so the record has a date of its own."""
+        for signed in records:
+            with suppress(ProtocolError):
+                id, record = verified(signed, kind)
+                is_current = abs(record.number / 1000 - time.time()) < LIFETIME
+                if is_current and record.proof == self._group.proof_for(id):
+                    yield id, signed, record
+
+    async def below(self, shard: Shard) -> list[Shard] | None:
+        if len(shard) == MAX_DEPTH:
+            return []
+        steps: list[str] | None = await self._read(self.cipher.key("below", shard), Step)
+        return None if steps is None else [(*shard, step) for step in sorted(set(steps))[:_MOST_BRANCHES]]
+
+    async def hits(self, plan: Plan, shard: Shard) -> list[Hit] | None:
+        """In a random order, so that it is not always the same who are left out."""
+        keys = [self.cipher.key("bucket", shard, each) for each in plan.buckets]
+        read = await asyncio.gather(*(self._read(key, Posting) for key in keys))
+        if all(each is None for each in read):
+            return None
+        holders = plan.holders(dict(zip(plan.buckets, map(_by_member, read), strict=True)))
+        hits = [
+            Hit(posting.member.hex(), key, posting)
+            for key, postings in zip(keys, read, strict=True)
+            for posting in postings or ()
+            if posting.member in holders
+        ]
+        SystemRandom().shuffle(hits)
+        return hits
+
+    async def _read(self, key: bytes, kind: type[T], fresh: bool = False) -> list[T] | None:
+        now = time.monotonic()
+        self._recent = {
+            other: (began, task)
+            for other, (began, task) in self._recent.items()
+            if not task.done() or (now < began + _FRESH_SECONDS and task.result())
+        }
+        if fresh or key not in self._recent:
+            self._recent[key] = now, asyncio.create_task(self._get(key))
+        values = await asyncio.shield(self._recent[key][1])
+        return None if values is None else self.cipher.opened(key, values, kind)
+
+    async def _get(self, key: bytes) -> list[bytes] | None:
+        async with self._turns:
+            return await self._table.get(key)
+
+
+def _by_member(postings: Sequence[Posting] | None) -> dict[bytes, list[bytes]] | None:
+    """A filter that has been replaced stays beside the new one until it expires."""
+    if postings is None:
+        return None
+    filters: dict[bytes, list[bytes]] = {}
+    for each in postings:
+        filters.setdefault(each.member, []).append(each.filter)
+    return filters

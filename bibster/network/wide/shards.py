@@ -1,0 +1,47 @@
+"""Divides a group that has outgrown one set of keys.
+
+Every member has a seat in one shard, and files its listing and its buckets there. The first members fill the
+root. Later ones go down a tree by their main ACM area, their main second-level topic, and then their ID. So
+a search that cannot read every shard begins with those nearest its subject.
+"""
+
+import hashlib
+from collections.abc import Collection, Iterable, Iterator
+
+from bibster.model.topics import Expertise, areas, lineage
+
+SEATS = 256
+"""One key then holds at most so many filters, which one reply can carry."""
+MAX_DEPTH = 10
+_BRANCHES = 4
+
+Shard = tuple[str, ...]
+ROOT: Shard = ()
+
+
+def path_of(id: str, expertise: Expertise) -> Iterator[Shard]:
+    """The shards in which this member may sit, from the root down."""
+    main = max(areas(expertise).items(), key=lambda each: each[::-1], default=("-", 0))[0]
+    steps = (lineage(main)[0], main, *(str(each % _BRANCHES) for each in bytes.fromhex(id)))
+    return (steps[:depth] for depth in range(MAX_DEPTH + 1))
+
+
+def has_seat(id: str, seated: Collection[str], is_sitting: bool) -> bool:
+    """Members who arrive together overfill a shard. Moving is dear, so a few too many are let be."""
+    others = set(seated) - {id}
+    if not is_sitting and id not in seated:
+        return len(others) < SEATS
+    return len(others) < SEATS * 5 // 4 or sum(_rank(each) < _rank(id) for each in others) < SEATS
+
+
+def nearness(shard: Shard, subject: Iterable[str], own: Shard) -> tuple[int, int, int]:
+    """The greater, the sooner it is searched."""
+    wanted = {step for topic in subject for step in lineage(topic)[:2]}
+    is_near = [step in wanted for step in shard[:2]]
+    is_ours = shard[:2] == own[: len(shard[:2])]
+    return all(is_near) + any(is_near), is_ours, -len(shard)
+
+
+def _rank(id: str) -> bytes:
+    """Not by the ID itself, which also chooses the branch."""
+    return hashlib.sha256(id.encode()).digest()

@@ -1,0 +1,5 @@
+"""Fixtures of this folder."""
+
+from app.community import community
+
+__all__ = ["community"]

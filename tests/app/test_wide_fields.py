@@ -1,0 +1,64 @@
+"""Linked fields among members of a wide group who have no links to each other."""
+
+import pytest
+from app.community import listed, online
+from app.test_field_search import link
+
+from bibster.app.searching import search_colleagues
+
+
+def entry(number):
+    return f"@misc{{e{number}, title = {{Study {'x' * (number + 1)}}}, name{number} = {{ImageNet}}}}"
+
+
+def vocabulary(community, number):
+    home = community.member(f"Member {number}", entry(number), serves=False)
+    home.library.fields.set_shared(f"name{number}", True)
+    return home
+
+
+def searched(home, text, recursive):
+    *_, last = search_colleagues(home, text, None, 0, recursive=recursive)
+    assert last.notes == last.silent == []
+    return {each.entry.key: each for each in last.works}
+
+
+def test_fifteen_vocabularies_in_a_tree_are_all_found_in_both_modes(community):
+    community.keep_no_companions()
+    homes = [vocabulary(community, number) for number in range(15)]
+    for number in range(1, 15):
+        # Half are stated by the parent, since a link counts in both directions.
+        one, other = (number, (number - 1) // 2)[:: 1 if number % 2 else -1]
+        link(homes[one], f"name{one}", "same", homes[other], f"name{other}")
+    askers = [community.member(name, serves=False) for name in ("Iterative", "Recursive")]
+    for each in askers:
+        link(each, "dataset", "same", homes[0], "name0")
+    listed(*map(community.serve, [*homes, *askers]))
+
+    works = searched(askers[0], "dataset:imagenet", recursive=False)
+    assert {key: each.entry.fields["dataset"] for key, each in works.items()} == {
+        f"e{number}": "ImageNet" for number in range(15)
+    }
+    assert "Member 2’s “name2”, which is the same as Member 6’s" in works["e14"].reasons[0]
+    assert online(homes[1]) <= {"Iterative"}
+
+    assert searched(askers[1], "dataset:imagenet", recursive=True).keys() == works.keys()
+    assert {"Member 0", "Member 3", "Member 4"} <= online(homes[1])
+
+
+@pytest.mark.parametrize("recursive", [False, True])
+def test_a_cycle_and_an_absent_member_end_no_chain(community, recursive):
+    community.keep_no_companions()
+    homes = [vocabulary(community, number) for number in range(4)]
+    for one, other in ((0, 1), (1, 2), (2, 3), (3, 1)):
+        link(homes[one], f"name{one}", "same", homes[other], f"name{other}")
+    listed(*map(community.serve, homes))
+    homes[1].close()
+    assert searched(homes[0], "name0:imagenet", recursive).keys() == {"e2", "e3"}
+
+
+def test_a_field_of_the_same_name_needs_no_link(community):
+    community.keep_no_companions()
+    me, other = community.member("Me"), community.serve(vocabulary(community, 1))
+    listed(me, other)
+    assert searched(me, "name1:imagenet", recursive=False).keys() == {"e1"}
