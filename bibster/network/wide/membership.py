@@ -80,7 +80,8 @@ class Membership:
     @property
     def state(self) -> IndexState:
         uplink, group = self._uplink, self.group
-        listed = self.settled.is_set() and self._filed == self._edition and uplink.is_up_to_date
+        is_filed = self.shard is not None and (self._filed == self._edition or not self._around.is_lasting)
+        listed = is_filed and uplink.is_up_to_date
         trouble = uplink.trouble_with(group.charter.directories)
         nodes = uplink.table.nodes
         return IndexState(group.audience, nodes, listed and nodes > 0, len(self.known), trouble)
@@ -116,10 +117,10 @@ class Membership:
         self.reader.forget()
         self.settled.set()
         last_words: Values = []
-        if self.shard is not None and (is_leaving or is_closing):
+        if self.shard is not None and (is_leaving or (is_closing and self._listing.present)):
             away = replace(self._listing, present=False)
             last_words = self._writer.listing(Listing(hub=away.hub) if is_leaving else away, self.shard)
-        if is_closing and self.group.seals and self._is_founder:
+        if is_closing and self.group.seals and self._is_founder and not self.state.listed:
             last_words += succession.values_of(self.group)
         self._uplink.part_with(self.group.audience, last_words)
 
@@ -185,9 +186,7 @@ class Membership:
         if outlook.later:
             around.carry_out(around.logic.rekey(outlook.later))
             around.stir()
-            await asyncio.sleep(
-                _SURVEY_SECONDS
-            )  # This membership ends now, and a command waits for the next.
+            await asyncio.Future()  # This membership ends now, and a command is to wait for the next.
         if shard is None:
             return not self.group.secret
         if self.group.seals and not self._succession and (self._is_founder or not outlook.is_filed):
