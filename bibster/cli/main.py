@@ -13,6 +13,7 @@ from bibster.cli import (
     backup_commands,
     collection_commands,
     completion_commands,
+    directory_commands,
     duplicate_commands,
     entry_commands,
     field_commands,
@@ -49,6 +50,7 @@ _MODULES = (
     peer_commands,
     field_commands,
     group_commands,
+    directory_commands,
     simulation_commands,
 )
 

@@ -2,8 +2,10 @@
 
 import asyncio
 import hashlib
+import math
 import re
 import socket
+import time
 from collections.abc import Callable
 from datetime import timedelta
 from functools import partial
@@ -11,7 +13,7 @@ from typing import Any
 
 from bibster.model.errors import BibsterError
 from bibster.network.hosts import ip_of, is_ipv6, is_loopback
-from bibster.network.sockets import Address, cause, written
+from bibster.network.sockets import cause, written
 from bibster.network.wide import availability
 from bibster.network.wide.runner import Runner, settle, take_over
 
@@ -21,6 +23,7 @@ MAX_VALUE = 16_000
 """OpenDHT takes 64 KB, but a value travels in packets of 1,280 bytes, and is sent anew if one is lost."""
 MAX_ANSWER = 4_000_000
 """The bytes that one get keeps, since anyone can put values under a key."""
+_BYTES_AROUND_A_VALUE = 100
 _NETWORK = 0x42696273
 """“Bibs”. Nodes ignore packets with another number, and the public OpenDHT network has 0."""
 _VALUE_TYPE = 0x4269
@@ -30,6 +33,9 @@ _REQUESTS_PER_SECOND_OF_ONE_HOST = 10_000
 _CALL_SECONDS = 3.0
 """Enough for a second try."""
 _GET_SECONDS = 4.0
+_LULL_SECONDS = 1.3
+"""With no new value, ends a get. Lost packets have had a second try by then; OpenDHT waits for 8 copies."""
+_LOOK_SECONDS = 0.1
 _PUT_SECONDS = 20.0
 _CLOSE_SECONDS = 0.1
 _NEIGHBOURS = 12
@@ -39,6 +45,8 @@ _EXPLORING_SECONDS = (0.3, 0.6, 1.2, 2.5, 5.0, 10.0)
 """The pauses between a newcomer's looks around, in which those who came with it become known."""
 _NODE = re.compile(r"Node ([0-9a-f]{40}) \[?(\S+?)\]?:(\d+) .*?(\[good\]|\[expired\])?$", re.MULTILINE)
 """The binding shows the routing table only as text."""
+_Request = Callable[[Callable[..., None]], None]
+"""Takes what to call when it is over."""
 
 
 class Table:
@@ -53,11 +61,14 @@ class Table:
         )
         self.port = self._runner.place[1]
         self._waiting: set[asyncio.Future[bool]] = set()
+        self._own: set[int] = set()
+        """The IDs of what was put here. OpenDHT finds those even if no node answers."""
         self._good: set[int] = set()
+        self._greeted: set[tuple[str, str, int]] = set()
         self._answered = False
         """Whether a node has answered since the routing table could last be read."""
         self._closed = False
-        self._greeting = asyncio.create_task(self._greet())
+        self._greeting = asyncio.create_task(self._keep_greeting())
         self._exploring: asyncio.Task[None] | None = None
 
     @property
@@ -77,7 +88,7 @@ class Table:
 
     async def call(self, host: str, port: int) -> bool:
         """Pings a numeric address, and learns the network from it. False if it does not answer."""
-        if not await self._ping(host, port):
+        if not (ping := self._ping(host, port)) or not await self._ask(ping, _CALL_SECONDS):
             return False
         await self._look_around()
         if not self._closed and (not self._exploring or self._exploring.done()):
@@ -87,18 +98,21 @@ class Table:
     async def get(self, key: bytes) -> list[bytes] | None:
         """The distinct values under a key of 20 bytes, or None if no node answered."""
         found: dict[bytes, None] = {}
-        room = MAX_ANSWER
+        room, heard = MAX_ANSWER, math.inf
 
         def take(value: Any) -> bool:  # On OpenDHT's thread.
-            nonlocal room
-            room -= len(data := value.data) + 100
+            nonlocal room, heard
+            room -= len(data := value.data) + _BYTES_AROUND_A_VALUE
             if room >= 0:
                 found[data] = None
+            if value.id not in self._own:
+                heard = time.monotonic()
             return room >= 0
 
-        answered = await self._ask(partial(self._runner.dht.get, self._hash(key), take), _GET_SECONDS)
-        values = list(found)
-        return values if answered or (values and answered is None) or room < 0 else None
+        request = partial(self._runner.dht.get, self._hash(key), take)
+        finished = await self._ask(request, _GET_SECONDS, lambda: time.monotonic() > heard + _LULL_SECONDS)
+        answered = finished or room < 0 or (finished is None and heard < math.inf)
+        return list(found) if answered else None
 
     async def put(self, key: bytes, value: bytes) -> bool:
         """Whether other nodes have taken it. The same bytes are the same value, whoever puts them."""
@@ -106,7 +120,11 @@ class Table:
             raise ValueError(f"A value of {len(value)} bytes is too large")
         stored = self._opendht.Value(value, _VALUE_TYPE)
         stored.id = int.from_bytes(hashlib.sha256(value).digest()[:8]) or 1
-        return bool(await self._ask(partial(self._runner.dht.put, self._hash(key), stored), _PUT_SECONDS))
+        self._own.add(stored.id)
+        taken = await self._ask(partial(self._runner.dht.put, self._hash(key), stored), _PUT_SECONDS)
+        if taken is False:  # Cut off. Retries might keep the routing table from ever being read.
+            self._good, self._answered = set(), False
+        return bool(taken)
 
     def requests(self) -> int:
         """Sent since last asked. While any are under way it says 0, and they count the next time."""
@@ -127,11 +145,10 @@ class Table:
         finally:
             self._runner.stop()
 
-    async def _greet(self) -> None:
-        """OpenDHT tells others only of nodes that have answered it, and may take minutes to ask them."""
+    async def _keep_greeting(self) -> None:
         while True:
             await asyncio.sleep(_GREETING_SECONDS)
-            await asyncio.gather(*(self._ping(host, port) for host, port in self._read_routes()))
+            self._read_routes()
 
     async def _explore(self) -> None:
         for pause in _EXPLORING_SECONDS:
@@ -143,33 +160,56 @@ class Table:
         own = bytes.fromhex(self._runner.id)
         await asyncio.gather(self.get(own), self.get(bytes([own[0] ^ 0x80]) + own[1:]))
 
-    def _read_routes(self) -> list[Address]:
-        """Notes the good nodes, and returns those that have asked us but were never asked."""
+    def _read_routes(self) -> None:
+        """Notes the good nodes, and pings each doubtful one once.
+
+        OpenDHT tells others only of nodes that have answered it, and may take minutes to ask a newcomer.
+        """
         if self._closed or not self._runner.idle:
-            return []
+            return
         logs = map(self._runner.dht.getRoutingTablesLog, (socket.AF_INET, socket.AF_INET6))
         routes = _NODE.findall("\n".join(logs))
         self._good = {int(id, 16) for id, _, _, state in routes if state == "[good]"}
         self._answered = False
-        return [(host, int(port)) for _, host, port, state in routes if not state]
+        doubtful = {(id, host, int(port)) for id, host, port, state in routes if not state}
+        for _, host, port in doubtful - self._greeted:
+            if ping := self._ping(host, port):
+                ping(self._runner.callback(asyncio.get_running_loop().create_future()))
+        self._greeted = doubtful
 
-    async def _ping(self, host: str, port: int) -> bool:
-        if not self._may_call(host):
-            return False
-        address = self._opendht.SockAddr.resolve(host, str(port))[0]
-        return bool(await self._ask(partial(self._runner.dht.ping, address), _CALL_SECONDS))
+    def _ping(self, host: str, port: int) -> _Request | None:
+        """None for an address that this node may not call."""
+        if not ip_of(host):
+            return None
+        if (own := self._interface) and (
+            is_ipv6(host) != is_ipv6(own) or (is_loopback(own) and not is_loopback(host))
+        ):
+            return None
+        try:
+            return partial(self._runner.dht.ping, self._opendht.SockAddr.resolve(host, str(port))[0])
+        except ValueError:  # A link-local address names an adapter that this machine lacks.
+            return None
 
-    async def _ask(self, request: Callable[[Callable[..., None]], None], seconds: float) -> bool | None:
-        """None if it takes longer than that."""
+    async def _ask(
+        self,
+        request: _Request,
+        seconds: float,
+        enough: Callable[[], bool] = lambda: False,
+    ) -> bool | None:
+        """Whether the request succeeded, or None if we stopped waiting for it."""
         if self._closed:
             return False
+        if not self._good:  # OpenDHT holds requests back while it knows only doubtful nodes.
+            self._read_routes()
         outcome: asyncio.Future[bool] = asyncio.get_running_loop().create_future()
         request(self._runner.callback(outcome))
         self._waiting.add(outcome)
+        deadline = time.monotonic() + seconds
         try:
-            await asyncio.wait([outcome], timeout=seconds)
-            if not outcome.done():
-                return None
+            while not outcome.done():
+                if enough() or time.monotonic() >= deadline:
+                    return None
+                await asyncio.wait([outcome], timeout=_LOOK_SECONDS)
         finally:
             outcome.cancel()
             self._waiting.discard(outcome)
@@ -188,12 +228,6 @@ class Table:
         if len(key) != 20:
             raise ValueError(f"A key has 20 bytes, not {len(key)}")
         return self._opendht.InfoHash(key.hex().encode())
-
-    def _may_call(self, host: str) -> bool:
-        if not (own := self._interface):
-            return ip_of(host) is not None
-        same_family = ip_of(host) is not None and is_ipv6(host) == is_ipv6(own)
-        return same_family and (is_loopback(host) or not is_loopback(own))
 
 
 def _started(interface: str | None, port: int) -> Any:
