@@ -2,6 +2,7 @@ import gc
 import os
 import secrets
 import shutil
+import socket
 import subprocess
 from contextlib import ExitStack
 
@@ -91,6 +92,19 @@ def make_peer(make_home):
         return home
 
     return make
+
+
+@pytest.fixture
+def silent_node():
+    """Gives addresses at which no directory node answers."""
+    with ExitStack() as closing:
+
+        def address():
+            taken = closing.enter_context(socket.socket(type=socket.SOCK_DGRAM))
+            taken.bind((LOOPBACK, 0))
+            return f"{LOOPBACK}:{taken.getsockname()[1]}"
+
+        yield address
 
 
 @pytest.fixture
