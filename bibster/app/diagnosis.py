@@ -43,7 +43,6 @@ _OF_INDEX: dict[Stage, tuple[State, str]] = {
         "Check that you are on the internet, and that the firewall lets UDP out. Then ask the founder "
         "whether “bibster directory” still runs at that address. The founder can name another.",
     ),
-    "hindered": ("directory trouble", "Bibster keeps trying. Until it succeeds, members may miss you."),
     "connecting": ("connecting", ""),
     "listing": ("fine", ""),
     "findable": ("fine", ""),

@@ -16,7 +16,7 @@ from bibster.network.events import IndexState
 from bibster.network.peer_thread import POLL_SECONDS
 from bibster.network.wide import availability
 
-Stage = Literal["unavailable", "unreachable", "connecting", "hindered", "listing", "findable"]
+Stage = Literal["unavailable", "unreachable", "connecting", "listing", "findable"]
 _CONTACT_SECONDS = 5.0
 """A node on another continent answers within one."""
 
@@ -31,12 +31,12 @@ class IndexReport(Struct, frozen=True):
 
     @property
     def is_trouble(self) -> bool:
-        return self.stage in ("unavailable", "unreachable", "hindered")
+        return self.stage in ("unavailable", "unreachable")
 
     @property
     def can_search(self) -> bool:
         """Whether a search can find members who are not online."""
-        return self.stage in ("hindered", "listing", "findable")
+        return self.stage in ("listing", "findable")
 
     @property
     def line(self) -> str:
@@ -76,7 +76,7 @@ def contact_failure(home: Home, group: MyGroup) -> str:
         (report,) = reports([group], home.peer.status().index)
         if report.can_search:
             break
-        if report.stage == "unavailable":
+        if report.is_trouble:
             return report.text
         if time.monotonic() > deadline:
             return f"No directory node answers at {' or '.join(group.directories)}."
@@ -96,11 +96,11 @@ def _in_words(state: IndexState) -> tuple[Stage, str]:
     if missing := why_unavailable():
         return "unavailable", missing
     if state.trouble:
-        return "hindered" if state.nodes else "unreachable", one_line(state.trouble)
+        return "unreachable", one_line(state.trouble)
     if not state.nodes:
         return "connecting", "Connecting to its directory…"
     others = counted(state.members, "other member") if state.members else "No other member"
     seen = f"{others} listed{' yet' * (not state.members)}."
     if state.listed:
-        return "findable", f"Members can find you. {seen}"
+        return "findable", f"Members can find you while Bibster runs. {seen}"
     return "listing", f"Listing what you share, so that members can find it… {seen}"

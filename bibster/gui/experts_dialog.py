@@ -31,7 +31,7 @@ class ExpertsDialog(Panel):
         super().__init__(parent, "Who knows about this?")
         self._workspace, self._show_view = workspace, show
         self._asking, self._query = Latest(workspace.jobs, self), ""
-        self._known = workspace.neighbourhood.colleagues
+        self._known = workspace.neighbourhood.uncalled
         self._found: list[Expert] | None = None
         self._line = QLineEdit(query, placeholderText='Words, author:codd, or topic:"query processing"')
         self._line.setAccessibleName("Topic or search")
@@ -68,12 +68,12 @@ class ExpertsDialog(Panel):
             self._caption.setText("Type what you want to know about, and press Enter.")
 
     def _ask_if_colleagues_changed(self) -> None:
-        if (known := self._workspace.neighbourhood.colleagues) != self._known:
+        if (known := self._workspace.neighbourhood.uncalled) != self._known:
             self._known = known
             self._ask()
 
     def _ask(self) -> None:
-        home, known, query = self._workspace.home, self._known, self._query
+        home, known, query = self._workspace.home, self._workspace.neighbourhood.colleagues, self._query
         if query:
             self._asking.start(
                 "asking", lambda job: experts(home, known, query, job.stopped), self._show, self._fail

@@ -1,6 +1,6 @@
 """One search of colleagues, and its answers so far."""
 
-from typing import Literal, NamedTuple
+from typing import Literal
 
 from msgspec.structs import replace
 from PySide6.QtCore import QObject, QTimer, Signal
@@ -19,13 +19,6 @@ _PAUSE_MILLISECONDS = 250
 _NOTHING_YET = Answers([], 0, 0, [], finished=False)
 
 
-class _Offer(NamedTuple):
-    name: str
-    new_key: bool
-    groups: tuple[str, ...]
-    entries: int
-
-
 class Inquiry(QObject):
     changed = Signal()
     asked_again = Signal()
@@ -40,7 +33,7 @@ class Inquiry(QObject):
         self._limit = MOST_AT_FIRST
         self._kept: Literal["no", "until news", "until finished"] = "no"
         """Whether the works on show are those of the asking before."""
-        self._on_offer: dict[str, _Offer] = {}
+        self._on_offer: set[tuple[object, ...]] = set()
         self._wording, self._indexes = self._present_wording(), self._open_indexes()
         self._asking = Latest(workspace.jobs, self)
         self._checking = Latest(workspace.jobs, self)
@@ -65,7 +58,7 @@ class Inquiry(QObject):
         """While the user types on, the last answers stay in sight until there are new ones."""
         typing = self._view is not None and replace(self._view, search=view.search) == view
         self._view, self._order = view, order
-        self._limit = first_limit(sum(bool(each.entries) for each in self._offer().values()))
+        self._limit = first_limit(sum(bool(entries) for *_, entries in self._offer()))
         if not typing:
             self.answers = _NOTHING_YET
         self._restart(after_pause=typing)
@@ -137,38 +130,30 @@ class Inquiry(QObject):
             self._checking.stop()
             self.answers = answers
             self.changed.emit()
-        if answers.finished:
-            self._ask_if_offer_changed()
 
     def _fail(self, error: BibsterError) -> None:
         self.stop()
         self._workspace.jobs.failed.emit(str(error))
 
-    def _offer(self) -> dict[str, _Offer]:
+    def _offer(self) -> set[tuple[object, ...]]:
         scope = self._view.scope if self._view else None
-        online = self._workspace.neighbourhood.online
-        return {
-            c.id: _Offer(c.name, c.new_key, c.groups, c.entries) for c in online if c.is_among(scope or ())
-        }
+        online = self._workspace.neighbourhood.staying
+        return {(c.id, c.name, c.new_key, c.groups, c.entries) for c in online if c.is_among(scope or ())}
 
     def _present_wording(self) -> object:
         """All that the translation of custom fields depends on."""
-        return self._workspace.overview.field_links, self._workspace.neighbourhood.vocabularies
+        around = self._workspace.neighbourhood
+        told = {id: digest for id, digest in around.vocabularies.items() if id not in around.passing}
+        return self._workspace.overview.field_links, told
 
     def _open_indexes(self) -> set[tuple[str, bool]]:
-        index = self._workspace.neighbourhood.index_in(self._view.scope or () if self._view else ())
+        scope = self._view.scope if self._view else None
+        index = self._workspace.neighbourhood.index_in(scope or ())
         return {(each.audience, bool(each.members)) for each in index if each.can_search}
 
     def _ask_if_offer_changed(self) -> None:
-        offer, wide = self._offer(), {each.audience for each in self._workspace.neighbourhood.index}
-        # A search brings online the members whom it calls, which is no reason to search again.
-        called = [id for id in offer if id not in self._on_offer and not wide.isdisjoint(offer[id].groups)]
-        if called and self.running:
-            return
-        heard = {each.id for each in self.answers.responses if each.outcome in ("answered", "no match")}
-        self._on_offer |= {id: offer[id] for id in called if id in heard}
-        now = (offer, self._present_wording(), self._open_indexes())
-        if self._view and not self.stopped and now != (self._on_offer, self._wording, self._indexes):
+        is_same = (self._offer(), self._present_wording()) == (self._on_offer, self._wording)
+        if self._view and not self.stopped and not (is_same and self._indexes == self._open_indexes()):
             self._restart(after_pause=True)
 
     def _check_own(self) -> None:

@@ -36,10 +36,22 @@ class Neighbourhood(Struct, frozen=True):
     index: tuple[IndexReport, ...] = ()
     on_call: frozenset[str] = frozenset()
     """The IDs of those whom a search can call. That they are not online says nothing about them."""
+    passing: frozenset[str] = frozenset()
+    """The IDs of those who are online only for a search."""
 
     @property
     def online(self) -> list[Colleague]:
         return [each for each in self.colleagues if each.online]
+
+    @property
+    def uncalled(self) -> list[Colleague]:
+        """Without those whom searches call. Asking again whenever these come would call ever more."""
+        absent = self.on_call.difference(each.id for each in self.online)
+        return [each for each in self.colleagues if each.id not in absent and each.id not in self.passing]
+
+    @property
+    def staying(self) -> list[Colleague]:
+        return [each for each in self.uncalled if each.online]
 
     def shares_collections(self, id: str) -> bool:
         """Whether the colleague is online with any that can be linked."""
@@ -77,4 +89,5 @@ def look_around(home: Home, overview: Overview) -> Neighbourhood:
         {each.peer.id: each.mapped.fields for each in status.online if each.mapped and each.mapped.fields},
         index,
         called,
+        frozenset(each.peer.id for each in status.online if each.passing),
     )

@@ -22,9 +22,6 @@ def for_no_works(view: View, answers: Answers, stopped: bool, workspace: Workspa
         text = "There are more to fetch, of which you may lack some." if answers.more else ""
         return Advice("check-circle-outline", "You have all of these", text)
     has_heard = any(each.outcome in ("answered", "no match") for each in answers.responses)
-    if around.can_call(scope) and not view.query:
-        text = "Type words or an author above. Bibster then calls the members who may have a match."
-        return Advice("magnify", "Search the members’ libraries", text)
     # Those whom the search has called take a moment to show as online.
     is_wide = around.can_call(scope) or (has_heard and not around.on_call.isdisjoint(scope))
     if not is_wide and (advice := _for_nobody(view, workspace)):
@@ -37,7 +34,8 @@ def for_no_works(view: View, answers: Answers, stopped: bool, workspace: Workspa
     if view.search:
         return Advice("magnify", "No colleague has a match", "Try fewer or other words.", ("clear",))
     if view.place.kind == "colleagues":
-        return Advice("folder-outline", "Nothing is shared here")
+        text = "Ask the members to choose Library › Sharing in their Bibster." * around.can_call(scope)
+        return Advice("folder-outline", "Nothing is shared here", text)
     return Advice("tag-outline", "Nothing is shared on this topic")
 
 

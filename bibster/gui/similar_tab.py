@@ -63,7 +63,7 @@ class SimilarTab(QFrame):
 
     def show_entry(self, entry: Entry, own: int | None) -> None:
         home, neighbourhood = self._workspace.home, self._workspace.neighbourhood
-        weights, online = self._workspace.overview.preferences.weights, {c.id for c in neighbourhood.online}
+        weights, online = self._workspace.overview.preferences.weights, {c.id for c in neighbourhood.staying}
         before, self._asked = (
             self._asked,
             (entry, own, (weights, online, {c.version for c in neighbourhood.stock})),

@@ -16,7 +16,6 @@ SHUT = MyGroup("3", "Old", "cy", False, (), "You were removed.", ("example.org:4
 STATES = {
     "connecting": ({}, "Connecting to its directory…", False),
     "unreachable": ({"trouble": "None\nanswers."}, "None answers.", False),
-    "hindered": ({"nodes": 3, "trouble": "It is full."}, "It is full.", True),
     "listing": (
         {"nodes": 3},
         "Listing what you share, so that members can find it… No other member listed yet.",
@@ -24,7 +23,7 @@ STATES = {
     ),
     "findable": (
         {"nodes": 3, "listed": True, "members": 1214},
-        "Members can find you. 1,214 other members listed.",
+        "Members can find you while Bibster runs. 1,214 other members listed.",
         True,
     ),
 }

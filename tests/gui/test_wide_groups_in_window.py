@@ -71,6 +71,6 @@ def test_with_nobody_online_the_window_follows_the_index(pond, index):
     pond.press("Close")
 
     index(nodes=8, listed=True, members=214)
-    pond.wait(lambda: pond.sees("214 other members listed") and pond.sees("Search the members’ libraries"))
+    pond.wait(lambda: pond.sees("214 other members listed") and pond.sees("Nothing is shared here"))
     pond.go("All colleagues")
     assert (pond.sees("Colleagues within reach"), pond.sees("online")) == (True, False)
