@@ -16,7 +16,7 @@ from bibster.gui.colleague_tree import ColleagueTree
 from bibster.gui.menus import action, context_menu
 from bibster.gui.response_list import ResponseList
 from bibster.gui.view import Place, View
-from bibster.gui.widgets import button, column, frame, label, row, tip
+from bibster.gui.widgets import button, column, frame, label, row, say
 from bibster.model.query import term
 from bibster.model.text import counted
 
@@ -37,6 +37,7 @@ class ColleaguePage(QObject):
         self._fields = button("Link fields…", lambda: do.link_fields(self._id), "link", "link-variant")
         self._members = button("", lambda: do.show_group(window.view.group), "link", *standing.GROUP)
         self._members.setAccessibleName("Members and invitation")
+        self._members.setToolTip("Members and invitation")
         self._share = button(
             "", lambda: do.share_with_group(window.view.group), "link", "share-variant-outline"
         )
@@ -49,8 +50,10 @@ class ColleaguePage(QObject):
         line = row(
             self._fold, self._lacking, None, self._fields, self._sight, self._members, self._share, spacing=12
         )
-        line.setContentsMargins(12, 0, 12, 6)
-        self._strip = frame("head", line)
+        self._index = label(role="muted")
+        head = column(self._index, line, spacing=2)
+        head.setContentsMargins(12, 0, 12, 6)
+        self._strip = frame("head", head)
 
         self._doubt = label()
         self._doubt.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
@@ -113,6 +116,7 @@ class ColleaguePage(QObject):
         for each in (self._members, self._share):
             each.setVisible(bool(group))
         self._under_tree.setVisible(bool(colleague) and self._window.link_actions.comparison.isEnabled())
+        say(self._index, "".join(each.text for each in neighbourhood.index if each.audience == view.group))
         if group:
             self._describe(group)
         self._warn(colleague)
@@ -166,8 +170,6 @@ class ColleaguePage(QObject):
     def _describe(self, group: MyGroup) -> None:
         workspace = self._window.workspace
         self._members.setText(standing.about_members(group, workspace.neighbourhood) or "Members…")
-        index = workspace.neighbourhood.index_in([group.audience])
-        self._members.setToolTip(tip(*(each.text for each in index), "Members and invitation"))
         levels = workspace.overview.granted_to(group.audience)
         what = "your library" if None in levels else counted(len(levels), "collection")
         self._share.setText(f"You share {what} with it" if levels else "Share with this group…")

@@ -14,7 +14,7 @@ from bibster.gui.workspace import Workspace
 from bibster.model.errors import BibsterError
 from bibster.model.peers import MAX_NAME
 
-_ASK = "A group lets a lab or a project share among its members, on any network. What is its name?"
+_ASK = "A group lets a lab or a community share among its members. What is its name?"
 
 
 class NewGroupDialog(Dialog):
