@@ -34,6 +34,11 @@ class IndexReport(Struct, frozen=True):
         return self.stage in ("unavailable", "unreachable")
 
     @property
+    def is_connecting(self) -> bool:
+        """Whether it is too early to say that nobody else is there."""
+        return self.stage == "connecting" or (self.stage == "listing" and not self.members)
+
+    @property
     def can_search(self) -> bool:
         """Whether a search can find members who are not online."""
         return self.stage in ("listing", "findable")

@@ -171,7 +171,7 @@ def _telling_index_trouble(home: Home) -> Iterator[None]:
 
 def _can_call_members(home: Home, group: str) -> bool:
     index = reports(my_groups(home), home.peer.status().index)
-    return any(each.can_search and each.members for each in index if group in ("", each.audience))
+    return any(each.can_search for each in index if group in ("", each.audience))
 
 
 def _report(answers: Answers, verbose: bool) -> None:

@@ -51,7 +51,7 @@ class ColleaguePage(QObject):
             self._fold, self._lacking, None, self._fields, self._sight, self._members, self._share, spacing=12
         )
         self._index = label(role="muted")
-        head = column(self._index, line, spacing=2)
+        head = column(self._index, line, spacing=4)
         head.setContentsMargins(12, 0, 12, 6)
         self._strip = frame("head", head)
 
@@ -169,7 +169,8 @@ class ColleaguePage(QObject):
 
     def _describe(self, group: MyGroup) -> None:
         workspace = self._window.workspace
-        self._members.setText(standing.about_members(group, workspace.neighbourhood) or "Members…")
+        members = "" if group.directories else standing.about_members(group, workspace.neighbourhood)
+        self._members.setText(members or "Members…")
         levels = workspace.overview.granted_to(group.audience)
         what = "your library" if None in levels else counted(len(levels), "collection")
         self._share.setText(f"You share {what} with it" if levels else "Share with this group…")

@@ -24,7 +24,7 @@ class DirectoryDialog(Dialog):
         show_manual: Callable[[], None],
     ) -> None:
         nodes = DirectoryFields(group.directories)
-        staying = f"You and the {counted(len(group.members), 'other member')} whom you have met stay in."
+        staying = f"You stay in, with {counted(len(group.members), 'other member')} whom you have met."
         effect = (
             "This replaces the invitation, and earlier ones stop working. "
             f"{staying if group.members else 'Only you stay in.'} Anyone else will need the new one."

@@ -18,7 +18,8 @@ _WHAT_FOLLOWS = (
 )
 _CONTACT = (
     "This group spans institutions. While you are in it, Bibster contacts {} on the internet, and the other "
-    "computers of that directory. They see your address, but cannot read what you share or search for."
+    "computers of that directory. Those outside the group see your address, but cannot read what you share "
+    "or search for."
 )
 
 

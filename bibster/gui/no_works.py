@@ -84,7 +84,7 @@ def for_nothing_shared(workspace: Workspace, scope: tuple[str, ...] = ()) -> Adv
 
 def _for_closed_index(around: Neighbourhood, scope: tuple[str, ...]) -> Advice | None:
     for each in around.index_in(scope):
-        if each.stage == "connecting":
+        if each.is_connecting:
             return Advice("timer-sand", f"Connecting to “{each.name}”…", "This takes a few seconds.")
         if not each.can_search:
             heading = "Members at other institutions cannot be reached"

@@ -18,7 +18,7 @@ CHECK_FIRST = (
     "Select them under Colleagues in the main window, and compare IDs, before you trust them."
 )
 ONLINE: Mark = ("circle-medium", "good")
-ON_CALL: Mark = ("circle-medium", "muted")
+ON_CALL: Mark = ("cloud-outline", "muted")
 OFFLINE: Mark = ("sleep", "muted")
 ALARM: Mark = ("alert-outline", "bad")
 GROUP: Mark = ("account-box-multiple-outline",)

@@ -112,7 +112,7 @@ class StatusBar(QStatusBar):
         self._sharing.setToolTip(tip(text, "Choose who may search your library"))
         self._sharing.setIcon(look.icon("share-variant-outline" if grants else "lock-outline", "accent"))
         online, company, index = neighbourhood.online, about_company(neighbourhood), neighbourhood.index
-        is_connecting = any(each.stage == "connecting" for each in index)
+        is_connecting = any(each.is_connecting for each in index)
         self._online.setText(company or ("Connecting…" if is_connecting else "No colleague online"))
         self._online.setIcon(look.icon("circle-medium", "good" if company else "muted"))
         address = " or ".join(neighbourhood.own_addresses)
