@@ -4,6 +4,7 @@ from bibster.app.colleagues import Colleague
 from bibster.app.diagnosis import findings
 from bibster.app.groups import MyGroup
 from bibster.app.index_state import on_call, reports
+from bibster.gui.neighbourhood import Neighbourhood
 from bibster.model.groups import Member
 from bibster.network.attempts import Attempt
 from bibster.network.events import IndexState
@@ -55,6 +56,14 @@ def test_a_member_without_a_link_is_no_trouble_until_a_call_fails():
     failed = Attempt(id="ada", address="192.0.2.1:4004", source="member", failure="it timed out")
     (ada,) = findings(known[:1], [failed], [], called)
     assert (ada.state, "hub" in ada.advice) == ("not seen", True)
+
+
+def test_members_whom_searches_call_come_and_go_without_counting_as_a_change():
+    def around(online, passing=()):
+        known = tuple(Colleague(id, id, id in online, 0, 5, ()) for id in ("ada", "bob"))
+        return Neighbourhood(known, on_call=frozenset(["ada", "bob"]), passing=frozenset(passing))
+
+    assert around(["bob"]).uncalled == around(["ada", "bob"], ["ada"]).uncalled == around(["bob"]).online
 
 
 def test_without_the_extra_nobody_is_called_and_the_diagnosis_says_why(monkeypatch):

@@ -2,12 +2,19 @@
 
 import pytest
 from msgspec.structs import replace
+from network.wide.tables import needs_opendht
 
 from bibster.app import groups
 from bibster.network.events import IndexState
-from bibster.network.wide import availability
+from bibster.network.wide import availability, table
 
-pytest.importorskip("opendht")
+pytestmark = needs_opendht
+
+
+@pytest.fixture(autouse=True)
+def impatient(monkeypatch):
+    """A search waits until the directory has answered, or has failed to."""
+    monkeypatch.setattr(table, "_CALL_SECONDS", 0.05)
 
 
 @pytest.fixture
@@ -73,4 +80,4 @@ def test_with_nobody_online_the_window_follows_the_index(pond, index):
     index(nodes=8, listed=True, members=214)
     pond.wait(lambda: pond.sees("214 other members listed") and pond.sees("Nothing is shared here"))
     pond.go("All colleagues")
-    assert (pond.sees("Colleagues within reach"), pond.sees("online")) == (True, False)
+    assert (pond.sees("Colleagues within reach"), pond.sees("No colleague")) == (True, False)
