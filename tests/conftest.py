@@ -30,7 +30,7 @@ settings.register_profile(
 settings.load_profile("repeatable")
 
 MEMORY = "/dev/shm"
-SLOWEST_FIRST = ("test_installed.py", "app", "cli", "gui", "network", "library")
+SLOWEST_FIRST = ("test_installed.py", "test_across_routers.py", "app", "cli", "gui", "network", "library")
 
 
 def pytest_configure(config):

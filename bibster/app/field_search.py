@@ -46,8 +46,8 @@ class FieldSearch:
         self._shortfalls: list[str] = []
         distant = self._from_index(told, recursive)
         self._linked = {name for name, _ in self._conditions if self._web.is_linked(name)}
-        self._owners = names_of(home.library) if self._conditions else {}
-        self._owners = distant | {each.peer.id: each.peer.name for each in online} | self._owners
+        self.names = names_of(home.library) if self._conditions else {}
+        self.names = distant | {each.peer.id: each.peer.name for each in online} | self.names
         self._understood: dict[str, Mapping[str, str]] = {}
         self._translations: dict[str, dict[_Condition, Translation]] = {}
         self._silent: list[str] = []
@@ -88,7 +88,7 @@ class FieldSearch:
             for name, chain in translation.chains.items()
             if negated or name in record.fields
         )
-        return received(record, self._understood[holder]), [each.in_words(self._owners) for each in followed]
+        return received(record, self._understood[holder]), [each.in_words(self.names) for each in followed]
 
     def _from_index(self, told: dict[str, list[Vocabulary]], recursive: bool) -> dict[str, str]:
         """Adds the vocabularies that links lead to in wide groups. Returns their owners' names, by ID."""
@@ -122,7 +122,7 @@ class FieldSearch:
         if len(msgpack.encode([to.fields for to in found.values()])) > _MOST_BYTES:
             field = field or next(iter(found))[0]
         if field:
-            self.skipped.append(Response(id, self._owners[id], "skipped", lacks=field))
+            self.skipped.append(Response(id, self.names[id], "skipped", lacks=field))
         elif found:
             self._translations[id] = found
 

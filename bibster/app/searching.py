@@ -102,7 +102,7 @@ def search_colleagues(
         started = time.monotonic()
         finished = isinstance(event, Finished)
         offline = offline_sharers(home, group) if finished and peers is None else []
-        responses = tally.responses(results.names, finished, offline) + search.skipped
+        responses = tally.responses(search.names | results.names, finished, offline) + search.skipped
         silent = [each.name for each in responses if each.outcome == "no answer"]
         works = _best_first(results.works(), query)
         notes = list(event.shortfalls) if isinstance(event, Finished) else []

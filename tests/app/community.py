@@ -3,11 +3,13 @@
 import asyncio
 import secrets
 import threading
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
 from bibster.app import groups
 from bibster.app.sharing import share
+from bibster.network.switchboard import Switchboard
 from bibster.network.wide import availability, membership, reader, roster, uplink
 from bibster.network.wide.table import Table
 
@@ -44,7 +46,10 @@ class Community:
         self._make_home, self._monkeypatch = make_home, monkeypatch
         self.directory = Directory()
         self.invitation = self.group = None
+        self.homes = []
         monkeypatch.setattr(reader, "_FRESH_SECONDS", 0)
+        monkeypatch.setattr(reader, "_FEW", 0)
+        monkeypatch.setattr(Switchboard, "network_of", lambda board, link: None)  # As if at other sites.
         monkeypatch.setattr(membership, "_SURVEY_SECONDS", 1)
         monkeypatch.setattr(membership, "_SURVEY_SECONDS_EACH", 0.5)
 
@@ -68,6 +73,7 @@ class Community:
     def serve(self, home):
         self._monkeypatch.setenv("BIBSTER_REALM", secrets.token_hex(8))
         home.peer.serve()
+        self.homes.append(home)
         return home
 
 
@@ -90,4 +96,6 @@ def community(make_home, monkeypatch):
     made = Community(make_home, monkeypatch)
     yield made
     monkeypatch.setattr(uplink, "_LAST_WORDS_SECONDS", 0)  # Nobody is left to hear them.
+    with ThreadPoolExecutor(20) as together:
+        list(together.map(lambda home: home.peer.close(), made.homes))
     made.directory.stop()

@@ -1,14 +1,17 @@
 """Linked fields among members of a wide group who have no links to each other."""
 
-import pytest
 from app.community import listed, online
 from app.test_field_search import link
 
 from bibster.app.searching import search_colleagues
 
+from support import eventually
+
+TITLES = "ants bees cats dogs eels foxes goats hens ibises jays kiwis lions moles newts owls".split()  # noqa: SIM905
+
 
 def entry(number):
-    return f"@misc{{e{number}, title = {{Study {'x' * (number + 1)}}}, name{number} = {{ImageNet}}}}"
+    return f"@misc{{e{number}, title = {{On {TITLES[number]}}}, name{number} = {{ImageNet}}}}"
 
 
 def vocabulary(community, number):
@@ -17,9 +20,9 @@ def vocabulary(community, number):
     return home
 
 
-def searched(home, text, recursive):
+def searched(home, text, recursive, silent=()):
     *_, last = search_colleagues(home, text, None, 0, recursive=recursive)
-    assert last.notes == last.silent == []
+    assert (last.notes, last.silent) == ([], list(silent))
     return {each.entry.key: each for each in last.works}
 
 
@@ -35,26 +38,31 @@ def test_fifteen_vocabularies_in_a_tree_are_all_found_in_both_modes(community):
         link(each, "dataset", "same", homes[0], "name0")
     listed(*map(community.serve, [*homes, *askers]))
 
-    works = searched(askers[0], "dataset:imagenet", recursive=False)
+    def all_of_them(asker, recursive):
+        """What was filed among the first few nodes is found when it has been filed again."""
+        *_, last = search_colleagues(asker, "dataset:imagenet", None, 0, recursive=recursive)
+        return len(last.works) == 15 and {each.entry.key: each for each in last.works}
+
+    works = eventually(lambda: all_of_them(askers[0], False))
     assert {key: each.entry.fields["dataset"] for key, each in works.items()} == {
         f"e{number}": "ImageNet" for number in range(15)
     }
     assert "Member 2’s “name2”, which is the same as Member 6’s" in works["e14"].reasons[0]
     assert online(homes[1]) <= {"Iterative"}
 
-    assert searched(askers[1], "dataset:imagenet", recursive=True).keys() == works.keys()
+    assert eventually(lambda: all_of_them(askers[1], True)).keys() == works.keys()
     assert {"Member 0", "Member 3", "Member 4"} <= online(homes[1])
 
 
-@pytest.mark.parametrize("recursive", [False, True])
-def test_a_cycle_and_an_absent_member_end_no_chain(community, recursive):
+def test_a_cycle_and_an_absent_member_end_no_chain(community):
     community.keep_no_companions()
     homes = [vocabulary(community, number) for number in range(4)]
     for one, other in ((0, 1), (1, 2), (2, 3), (3, 1)):
         link(homes[one], f"name{one}", "same", homes[other], f"name{other}")
     listed(*map(community.serve, homes))
     homes[1].close()
-    assert searched(homes[0], "name0:imagenet", recursive).keys() == {"e2", "e3"}
+    for recursive in (True, False):
+        assert searched(homes[0], "name0:imagenet", recursive, ["Member 1"]).keys() == {"e2", "e3"}
 
 
 def test_a_field_of_the_same_name_needs_no_link(community):

@@ -199,7 +199,7 @@ def test_a_directory_that_does_not_answer_is_named(community):
     (state,) = me.peer.settle().index
     assert (
         state.trouble
-        == f"No directory node answers ({community.directory.address}: it does not answer on UDP)."
+        == f"No directory node answers ({community.directory.address}: it does not answer on that UDP port)."
     )
     assert "cannot be reached" in answers(me, "banks").notes[0]
 

@@ -6,7 +6,7 @@ from bibster.model.errors import BibsterError
 
 MISSING = (
     "Groups that span institutions need OpenDHT, which this Bibster lacks. Install “bibster[wide]”. "
-    "It exists for Linux, Windows, and macOS 15 or later on Apple silicon."
+    "It exists for Linux with glibc 2.34 or later, Windows on x86-64, and macOS 15 or later on Apple silicon."
 )
 
 

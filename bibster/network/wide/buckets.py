@@ -57,7 +57,7 @@ class _Wanted(NamedTuple):
 
 
 class Plan:
-    """With no buckets, the index cannot tell who may have a match."""
+    """With no stages, the index cannot tell who may have a match."""
 
     def __init__(self, query: Query, cipher: Cipher) -> None:
         def wanted(token: str) -> _Wanted:
@@ -65,14 +65,20 @@ class Plan:
             return _Wanted(_bucket(digest), probe_for(digest[2:]))
 
         self._clauses = [[list(map(wanted, way)) for way in ways] for ways in _telling(query)]
-        self.buckets = sorted({each.bucket for ways in self._clauses for way in ways for each in way})
+        stages = (
+            {way[at].bucket for way in ways if at < len(way)}
+            for at in range(_ENOUGH)
+            for ways in self._clauses
+        )
+        self.stages = [sorted(each) for each in stages if each]
+        """The buckets to read, the most telling first. Each stage can only rule out more members."""
 
-    def holders(self, filed: Mapping[int, Mapping[bytes, Iterable[bytes]] | None]) -> set[bytes]:
-        """`filed` has each member's filters by bucket, or None for one that could not be read."""
-        found = {member for members in filed.values() for member in members or ()}
+    def holders(self, filed: Mapping[int, Mapping[bytes, Iterable[bytes]]]) -> set[bytes]:
+        """`filed` has each member's filters by bucket, and lacks those that were not read."""
+        found = {member for members in filed.values() for member in members}
 
         def having(wanted: _Wanted) -> set[bytes]:
-            if (members := filed[wanted.bucket]) is None:
+            if (members := filed.get(wanted.bucket)) is None:
                 return found
             return {id for id in found if any(may_have(each, [wanted.probe]) for each in members.get(id, ()))}
 

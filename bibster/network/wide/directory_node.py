@@ -5,11 +5,12 @@ import time
 from collections.abc import Awaitable, Callable, Sequence
 
 from bibster.network.dialler import CallFailed, destinations
+from bibster.network.interfaces import Attached
 from bibster.network.sockets import Address, cause, written
 from bibster.network.wide.table import Table
 
 _RETRY_SECONDS = (1.0, 60.0)
-_AGAIN_SECONDS = 300.0
+AGAIN_SECONDS = 300.0
 """A node that has started afresh knows nobody, and its newcomers would form a network of their own."""
 
 
@@ -40,7 +41,7 @@ async def stay_linked(
     """
     pause, told = _RETRY_SECONDS[0], ""
     while True:
-        trouble = await _called(table, address, interface)
+        trouble = await called(table, address, interface)
         if trouble and trouble != told:
             tell(f"The directory node at {written(address)} cannot be reached: {trouble}.")
         told = trouble
@@ -48,20 +49,28 @@ async def stay_linked(
             await asyncio.sleep(pause)
             pause = min(pause * 2, _RETRY_SECONDS[1])
             continue
-        pause, again = _RETRY_SECONDS[0], time.monotonic() + _AGAIN_SECONDS
+        pause, again = _RETRY_SECONDS[0], time.monotonic() + AGAIN_SECONDS
         while True:
             await asyncio.sleep(pause)
             if not table.nodes or time.monotonic() >= again:
                 break
 
 
-async def _called(table: Table, address: Address, interface: str | None) -> str:
-    """Why it failed, or nothing."""
+async def called(
+    table: Table,
+    address: Address,
+    interface: str | None,
+    networks: list[Attached] | None = None,
+    hearsay: bool = False,
+) -> str:
+    """Why it failed, or nothing. A node that is given its own address waits to be called."""
     try:
-        hosts = await destinations(address, False, interface, [])
+        hosts = await destinations(address, hearsay, interface, networks or [])
     except CallFailed as error:
         return error.cause
     except (OSError, ValueError) as error:
         return cause(error)
+    if address[1] == table.port and any(each.address in hosts for each in networks or ()):
+        return ""
     answers = await asyncio.gather(*(table.call(host, address[1]) for host in hosts))
     return "" if any(answers) else "it does not answer on that UDP port"

@@ -67,7 +67,7 @@ async def holders(
 
 
 async def _hits(reader: Reader, plan: Plan, shard: Shard) -> dict[str, list[Hit]] | None:
-    if not plan.buckets:
+    if not plan.stages:
         listed = await reader.listings("roster", shard)
         return None if listed is None else {each.id: [] for each in listed if _has_entries(each)}
     if (hits := await reader.hits(plan, shard)) is None:

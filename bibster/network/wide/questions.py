@@ -15,7 +15,6 @@ from bibster.network.wide import finder, roster
 from bibster.network.wide.finder import BRIEF, THOROUGH, Findings
 from bibster.network.wide.membership import Membership, Surroundings
 from bibster.network.wide.records import Listed
-from bibster.network.wide.shards import ROOT
 
 _Ask = Callable[[str], Coroutine[Any, Any, Finished]]
 
@@ -42,7 +41,7 @@ class Questions:
             if absent and await each.in_touch():
                 listed = await asyncio.gather(*map(each.reader.listed, absent))
                 present = [one for one in listed if one and one.listing.present]
-                contacts = await roster.contacts(each.reader, self._id, present)
+                contacts = await roster.contacts(each.reader, self._id, present, each.known)
                 async for _ in self._reach.each(each.group.audience, contacts):
                     pass
         return await self._ask_online(request, tell)
@@ -60,16 +59,18 @@ class Questions:
 
     async def _beyond(self, membership: Membership, request: Request, asked: set[str], ask: _Ask) -> Finished:
         name, reader = display_name(membership.group.charter.name), membership.reader
+        if membership.has_just_met_all:
+            return Finished()
         if not await membership.in_touch():
-            cut_off = f"The index of “{name}” cannot be reached, so only those who are online were asked."
+            cut_off = f"The directory of “{name}” cannot be reached, so only those who are online were asked."
             return Finished(shortfalls=(cut_off,) if membership.state.trouble else ())
         known = {self._id, *asked, *self._logic.router.blocked}
-        effort, own = BRIEF if request.limit else THOROUGH, membership.shard or ROOT
+        effort, own = BRIEF if request.limit else THOROUGH, membership.shard
         findings = await finder.holders(reader, parse(request.text), request.subject, own, known, effort)
         # A member of two groups may have been found in the other meanwhile.
         waiting = {each.id: each for each in findings.listed if each.id not in asked}
         asked |= waiting.keys()
-        contacts = await roster.contacts(reader, self._id, list(waiting.values()))
+        contacts = await roster.contacts(reader, self._id, list(waiting.values()), membership.known)
         async with asyncio.TaskGroup() as asking:
             answers = []
             async for id in self._reach.each(membership.group.audience, contacts):
@@ -89,4 +90,4 @@ def _shortfalls(group: str, findings: Findings, unreached: list[Listed]) -> Iter
     elif not findings.is_whole:
         yield f"“{group}” is too large to search whole. Those nearest the subject came first."
     if findings.has_gaps:
-        yield f"Part of the index of “{group}” did not answer, so members may have been missed."
+        yield f"Part of the directory of “{group}” did not answer, so members may have been missed."

@@ -27,6 +27,9 @@ _FRESH_SECONDS = 5.0
 _AT_ONCE = 16
 """More replies at once overflow a socket's buffer."""
 _MOST_BRANCHES = 32
+_FEW = 4
+"""To ask so many costs less than to read another bucket."""
+_CROWDED = ("roster", "hubs")
 
 
 class Hit(NamedTuple):
@@ -71,7 +74,8 @@ class Reader:
         self, kind: type[D], *words: object, fresh: bool = False
     ) -> list[tuple[str, Signed, D]] | None:
         """Of each signer."""
-        if (records := await self._read(self.cipher.key(*words), Signed, fresh)) is None:
+        key = self.cipher.key(*words)
+        if (records := await self._read(key, Signed, words[0] in _CROWDED, fresh)) is None:
             return None
         found = await asyncio.to_thread(lambda: list(self.genuine(records, kind)))
         return list({each[0]: each for each in sorted(found, key=lambda each: each[2].number)}.values())
@@ -93,21 +97,32 @@ class Reader:
 
     async def hits(self, plan: Plan, shard: Shard) -> list[Hit] | None:
         """In a random order, so that it is not always the same who are left out."""
-        keys = [self.cipher.key("bucket", shard, each) for each in plan.buckets]
-        read = await asyncio.gather(*(self._read(key, Posting) for key in keys))
-        if all(each is None for each in read):
+        read: dict[int, list[Posting]] = {}
+        holders: set[bytes] | None = None
+
+        def key(bucket: int) -> bytes:
+            return self.cipher.key("bucket", shard, bucket)
+
+        for stage in plan.stages:
+            if holders is None or len(holders) > _FEW:
+                found = await asyncio.gather(*(self._read(key(each), Posting, True) for each in stage))
+                read |= {each: some for each, some in zip(stage, found, strict=True) if some is not None}
+                if None not in found:
+                    holders = plan.holders({bucket: _by_member(some) for bucket, some in read.items()})
+        if holders is None:
             return None
-        holders = plan.holders(dict(zip(plan.buckets, map(_by_member, read), strict=True)))
         hits = [
-            Hit(posting.member.hex(), key, posting)
-            for key, postings in zip(keys, read, strict=True)
-            for posting in postings or ()
-            if posting.member in holders
+            Hit(e.member.hex(), key(bucket), e)
+            for bucket, some in read.items()
+            for e in some
+            if e.member in holders
         ]
         SystemRandom().shuffle(hits)
         return hits
 
-    async def _read(self, key: bytes, kind: type[T], fresh: bool = False) -> list[T] | None:
+    async def _read(
+        self, key: bytes, kind: type[T], is_crowded: bool = False, fresh: bool = False
+    ) -> list[T] | None:
         now = time.monotonic()
         self._recent = {
             other: (began, task)
@@ -115,19 +130,17 @@ class Reader:
             if not task.done() or (now < began + _FRESH_SECONDS and task.result())
         }
         if fresh or key not in self._recent:
-            self._recent[key] = now, asyncio.create_task(self._get(key))
+            self._recent[key] = now, asyncio.create_task(self._get(key, is_crowded))
         values = await asyncio.shield(self._recent[key][1])
         return None if values is None else self.cipher.opened(key, values, kind)
 
-    async def _get(self, key: bytes) -> list[bytes] | None:
+    async def _get(self, key: bytes, is_crowded: bool) -> list[bytes] | None:
         async with self._turns:
-            return await self._table.get(key)
+            return await (self._table.get_many if is_crowded else self._table.get)(key)
 
 
-def _by_member(postings: Sequence[Posting] | None) -> dict[bytes, list[bytes]] | None:
+def _by_member(postings: Sequence[Posting]) -> dict[bytes, list[bytes]]:
     """A filter that has been replaced stays beside the new one until it expires."""
-    if postings is None:
-        return None
     filters: dict[bytes, list[bytes]] = {}
     for each in postings:
         filters.setdefault(each.member, []).append(each.filter)

@@ -2,14 +2,15 @@
 
 import asyncio
 import hashlib
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from typing import NamedTuple
 
 from bibster.model.topics import Expertise, acm, areas
 from bibster.network.holdings import Affinities
 from bibster.network.wide.reach import Contact
 from bibster.network.wide.reader import Reader
 from bibster.network.wide.records import MAX_AREAS, MAX_HUBS, Listed
-from bibster.network.wide.shards import ROOT, Shard, has_seat, path_of
+from bibster.network.wide.shards import NO_TOPIC, ROOT, Shard, has_seat, path_of
 from bibster.network.wire import MAX_PEERS
 from bibster.semantics import similarity
 
@@ -21,43 +22,41 @@ _LOYALTY = 0.1
 """What a new companion must gain in similarity, since its entries will have to be fetched."""
 
 
+class Seat(NamedTuple):
+    shard: Shard
+    listed: list[Listed]
+    """Who else sits there."""
+
+
 def main_areas(expertise: Expertise) -> dict[str, int]:
     return dict(sorted(areas(expertise).most_common(MAX_AREAS)))
 
 
-async def seat(reader: Reader, id: str, expertise: Expertise, present: Shard | None) -> Shard | None:
-    """The shard to sit in, or None if the index does not answer."""
+async def seat(reader: Reader, id: str, expertise: Expertise, present: Shard | None) -> Seat | None:
+    """None if the index does not answer."""
     path = list(path_of(id, expertise))
-    if present is not None and present not in path and present[0] != "-":
-        return present  # Our main topic has changed. It is not worth moving for, and may change back.
-    for shard in path[path.index(present) if present in path else 0 :]:
-        if (listed := await reader.listings("roster", shard)) is None:
+    if present in path:
+        path = path[path.index(present) :]
+    elif present and present[0] != NO_TOPIC:
+        path = [present]  # Our main topic has changed. It is not worth moving for, and may change back.
+    for shard in path:
+        if (listed := await reader.listings("roster", shard, fresh=True)) is None:
             return None
         if has_seat(id, {each.id for each in listed if each.listing.present}, shard == present):
             break
-    return shard
+    return Seat(shard, listed or [])
 
 
-async def nearby(reader: Reader, id: str, interests: Expertise, own: Shard) -> list[Listed] | None:
-    """The members of our shard, and of those of our main topic."""
-    if (found := await reader.listings("roster", own, fresh=True)) is None:
-        return None
-    root, area, topic, *_ = path_of(id, interests)
-    if own != ROOT or await reader.below(ROOT):
-        for shard in (each for each in (topic, area, root) if each != own):
-            if shard == topic or len(found) < _CHOICE:
-                found += await reader.listings("roster", shard) or ()
-    return found
-
-
-async def everyone(reader: Reader) -> list[Listed]:
-    """Up to as many as a new secret can be sealed to, and some more."""
-    found: list[Listed] = []
-    waiting = [ROOT]
-    for shard in waiting:
-        if len(found) <= MAX_PEERS and len(waiting) <= MAX_PEERS:
+async def further(reader: Reader, id: str, own: Shard, affinities: Affinities, founder: str) -> list[Listed]:
+    """From other shards: the members of our main topic, and those whom we have particular reason to know."""
+    if id == founder:
+        return await _everyone(reader)
+    wanted = [founder, *sorted(affinities.peers - {founder})[:COMPANIONS]]
+    found = [each for each in await asyncio.gather(*map(reader.listed, wanted)) if each]
+    root, area, topic, *_ = path_of(id, affinities.expertise)
+    for shard in (each for each in (topic, area, root) if each != own):
+        if len(found) < _CHOICE:
             found += await reader.listings("roster", shard) or ()
-            waiting += await reader.below(shard) or ()
     return found
 
 
@@ -66,28 +65,30 @@ def companions(
 ) -> list[Listed]:
     interests = main_areas(own.expertise)
 
-    def merit(each: Listed) -> tuple[bool, bool, bool, float, str]:
+    def merit(each: Listed) -> tuple[bool, bool, bool, float]:
         theirs = {topic: count for topic, count in each.listing.areas.items() if topic in acm()}
         likeness = similarity.expertise(interests, theirs) + _LOYALTY * (each.id in present)
-        return each.id in own.peers, each.id not in failed, each.listing.entries > 0, likeness, each.id
+        return each.id in own.peers, each.id not in failed, each.listing.entries > 0, likeness
 
-    return sorted((each for each in listed if each.listing.present), key=merit, reverse=True)[:COMPANIONS]
+    return sorted(listed, key=merit, reverse=True)[:COMPANIONS]
 
 
-def own_hubs(id: str, hubs: Iterable[Listed], failed: Collection[str]) -> list[Listed]:
+def own_hubs(id: str, listed: Iterable[Listed], failed: Collection[str]) -> list[Listed]:
     """Each member ranks them in an order of its own, which spreads the load."""
 
     def rank(hub: Listed) -> tuple[bool, bytes]:
         return hub.id in failed, hashlib.sha256((id + hub.id).encode()).digest()
 
-    return sorted((each for each in hubs if each.listing.present and each.listing.hub), key=rank)[
-        : MAX_HUBS - 1
-    ]
+    return sorted((each for each in listed if each.listing.hub), key=rank)[: MAX_HUBS - 1]
 
 
-async def contacts(reader: Reader, own_id: str, listed: Sequence[Listed]) -> list[Contact]:
-    ids = list({id for each in listed for id in each.listing.hubs} - {own_id})
-    found = await asyncio.gather(*map(reader.listed, ids))
+async def contacts(
+    reader: Reader, own_id: str, listed: Sequence[Listed], known: Mapping[str, Listed]
+) -> list[Contact]:
+    """Hubs that are not `known` are looked up."""
+    named = {id for each in listed for id in each.listing.hubs} - {own_id}
+    missing = [id for id in named if id not in known or not known[id].listing.present]
+    found = [*(known[id] for id in named - set(missing)), *await asyncio.gather(*map(reader.listed, missing))]
     hubs = {
         each.id: Contact(each.id, each.listing.addresses) for each in found if each and each.listing.present
     }
@@ -95,3 +96,14 @@ async def contacts(reader: Reader, own_id: str, listed: Sequence[Listed]) -> lis
         Contact(id, listing.addresses, tuple(hubs[each] for each in listing.hubs if each in hubs))
         for id, _, listing in listed
     ]
+
+
+async def _everyone(reader: Reader) -> list[Listed]:
+    """For the founder: at least as many as a new secret can be sealed to."""
+    found: list[Listed] = []
+    waiting = [ROOT]
+    for shard in waiting:
+        if len(found) <= MAX_PEERS and len(waiting) <= MAX_PEERS:
+            found += await reader.listings("roster", shard) or ()
+            waiting += await reader.below(shard) or ()
+    return found

@@ -13,10 +13,11 @@ releases the GIL, not even to wait for that mutex, as it does to stop or to repo
 import asyncio
 import atexit
 import contextlib
+import socket
 import threading
 import time
 import weakref
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 Place = tuple[str | None, int]
@@ -25,6 +26,7 @@ _LOOK_SECONDS = 0.02
 _PARKING_SECONDS = 5.0
 _lingering: dict[Place, "Runner"] = {}
 _handover = threading.Lock()
+_slot = threading.Lock()
 
 
 def take_over(place: Place) -> "Runner | None":
@@ -37,15 +39,20 @@ class Runner:
         """Each callable starts an `opendht.DhtRunner`. The echo is one that the first can ping."""
         self.dht = start()
         self.place: Place = (interface, self.dht.getBound().getPort())
-        self.id: str = self.dht.getNodeId().toString().decode()
+        id = self.dht.getNodeId()
+        self.id: str = id.toString().decode()
+        self._no_key = type(id)()
+        self.can_listen = all(self.dht.getBound(each).getPort() for each in (socket.AF_INET, socket.AF_INET6))
+        """With only one of its two sockets, OpenDHT gives no token by which to stop a listener."""
         self._start_echo = start_echo
-        self._held: set[weakref.ref[Callable[..., None]]] = set()
+        self._held: set[weakref.ref[Callable[..., object]]] = set()
+        self._listeners = 0
         self._loop: asyncio.AbstractEventLoop | None = None
         atexit.register(self._at_exit)
 
     @property
     def idle(self) -> bool:
-        return not self._held
+        return not (self._held or self._listeners)
 
     def callback(self, outcome: asyncio.Future[bool]) -> Callable[..., None]:
         """For OpenDHT to call when a request is over. Keep no reference to it."""
@@ -56,6 +63,31 @@ class Runner:
                 with contextlib.suppress(RuntimeError):  # The loop has closed.
                     loop.call_soon_threadsafe(settle, outcome, succeeded)
 
+        return self._holding(done)
+
+    def afterwards(self, action: Callable[[], object]) -> None:
+        """Has OpenDHT's thread do this when it has taken up all earlier requests."""
+        # A get for no key fails at once, and sends nothing.
+        self.dht.get(self._no_key, bool, self._holding(lambda *_: action()))
+
+    @contextlib.contextmanager
+    def listening(self, key: Any, take: Callable[..., bool]) -> Iterator[None]:
+        """All the binding's tokens share one slot for the callback, which cancelling frees, and too early."""
+        with _slot:
+            token = self.dht.listen(key, take)
+            callback = token._cb.pop("cb")
+        self._listeners += 1
+        try:
+            yield
+        finally:
+            with _slot:
+                token._cb["cb"] = callback
+                self.dht.cancelListen(token)
+                token._cb.clear()
+            self.afterwards(lambda: callback)
+            self._listeners -= 1
+
+    def _holding(self, done: Callable[..., object]) -> Callable[..., Any]:
         # Dropping the callback is the last that OpenDHT's thread does with the GIL, and `discard` cannot
         # be interrupted. A count kept by `done` itself would reach zero while that thread still needs it.
         self._held.add(weakref.ref(done, self._held.discard))

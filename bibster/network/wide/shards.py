@@ -13,6 +13,7 @@ from bibster.model.topics import Expertise, areas, lineage
 SEATS = 256
 """One key then holds at most so many filters, which one reply can carry."""
 MAX_DEPTH = 10
+NO_TOPIC = "-"
 _BRANCHES = 4
 
 Shard = tuple[str, ...]
@@ -21,7 +22,7 @@ ROOT: Shard = ()
 
 def path_of(id: str, expertise: Expertise) -> Iterator[Shard]:
     """The shards in which this member may sit, from the root down."""
-    main = max(areas(expertise).items(), key=lambda each: each[::-1], default=("-", 0))[0]
+    main = max(areas(expertise).items(), key=lambda each: each[::-1], default=(NO_TOPIC, 0))[0]
     steps = (lineage(main)[0], main, *(str(each % _BRANCHES) for each in bytes.fromhex(id)))
     return (steps[:depth] for depth in range(MAX_DEPTH + 1))
 

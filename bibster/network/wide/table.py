@@ -2,11 +2,10 @@
 
 import asyncio
 import hashlib
-import math
 import re
 import socket
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from datetime import timedelta
 from functools import partial
 from typing import Any
@@ -15,26 +14,22 @@ from bibster.model.errors import BibsterError
 from bibster.network.hosts import ip_of, is_ipv6, is_loopback
 from bibster.network.sockets import cause, written
 from bibster.network.wide import availability
+from bibster.network.wide.harvest import Harvest
 from bibster.network.wide.runner import Runner, settle, take_over
 
 LIFETIME = 3600.0
 """Seconds that a value outlives its last put. It is the storing node that applies it."""
 MAX_VALUE = 16_000
 """OpenDHT takes 64 KB, but a value travels in packets of 1,280 bytes, and is sent anew if one is lost."""
-MAX_ANSWER = 4_000_000
-"""The bytes that one get keeps, since anyone can put values under a key."""
-_BYTES_AROUND_A_VALUE = 100
 _NETWORK = 0x42696273
 """“Bibs”. Nodes ignore packets with another number, and the public OpenDHT network has 0."""
 _VALUE_TYPE = 0x4269
 _REQUESTS_PER_SECOND = 20_000
 _REQUESTS_PER_SECOND_OF_ONE_HOST = 10_000
-"""A get asks for each value separately, and a whole laboratory may be behind one address."""
+"""A whole laboratory may be behind one address."""
 _CALL_SECONDS = 3.0
 """Enough for a second try."""
 _GET_SECONDS = 4.0
-_LULL_SECONDS = 1.3
-"""With no new value, ends a get. Lost packets have had a second try by then; OpenDHT waits for 8 copies."""
 _LOOK_SECONDS = 0.1
 _PUT_SECONDS = 20.0
 _CLOSE_SECONDS = 0.1
@@ -43,6 +38,11 @@ _NEIGHBOURS = 12
 _GREETING_SECONDS = 0.25
 _EXPLORING_SECONDS = (0.3, 0.6, 1.2, 2.5, 5.0, 10.0)
 """The pauses between a newcomer's looks around, in which those who came with it become known."""
+_FIRST_LOOK_SECONDS = 0.5
+_CHECKING_SECONDS = (4.0, 4.0, 8.0, 20.0)
+"""In a small network, the same after others have arrived. Many run for one command, and every request would
+wait for them until they are known to have gone."""
+_SMALL = 32
 _NODE = re.compile(r"Node ([0-9a-f]{40}) \[?(\S+?)\]?:(\d+) .*?(\[good\]|\[expired\])?$", re.MULTILINE)
 """The binding shows the routing table only as text."""
 _Request = Callable[[Callable[..., None]], None]
@@ -61,8 +61,6 @@ class Table:
         )
         self.port = self._runner.place[1]
         self._waiting: set[asyncio.Future[bool]] = set()
-        self._own: set[int] = set()
-        """The IDs of what was put here. OpenDHT finds those even if no node answers."""
         self._good: set[int] = set()
         self._greeted: set[tuple[str, str, int]] = set()
         self._answered = False
@@ -90,29 +88,38 @@ class Table:
         """Pings a numeric address, and learns the network from it. False if it does not answer."""
         if not (ping := self._ping(host, port)) or not await self._ask(ping, _CALL_SECONDS):
             return False
-        await self._look_around()
-        if not self._closed and (not self._exploring or self._exploring.done()):
-            self._exploring = asyncio.create_task(self._explore())
+        await self._look_around(_FIRST_LOOK_SECONDS)
+        self._explore(_EXPLORING_SECONDS)
         return True
 
     async def get(self, key: bytes) -> list[bytes] | None:
         """The distinct values under a key of 20 bytes, or None if no node answered."""
-        found: dict[bytes, None] = {}
-        room, heard = MAX_ANSWER, math.inf
+        harvest = Harvest()
+        request = partial(self._runner.dht.get, self._hash(key), harvest.take)
+        finished = await self._ask(self._beginning(request, harvest), _GET_SECONDS, harvest.has_lulled)
+        return harvest.values if finished or (finished is None and harvest.has_heard) else None
 
-        def take(value: Any) -> bool:  # On OpenDHT's thread.
-            nonlocal room, heard
-            room -= len(data := value.data) + _BYTES_AROUND_A_VALUE
-            if room >= 0:
-                found[data] = None
-            if value.id not in self._own:
-                heard = time.monotonic()
-            return room >= 0
+    async def get_many(self, key: bytes) -> list[bytes] | None:
+        """As `get`, for a key with a value from every member. That would take eight requests for each.
 
-        request = partial(self._runner.dht.get, self._hash(key), take)
-        finished = await self._ask(request, _GET_SECONDS, lambda: time.monotonic() > heard + _LULL_SECONDS)
-        answered = finished or room < 0 or (finished is None and heard < math.inf)
-        return list(found) if answered else None
+        A listener is sent them all at once, but is never told that it has them all. So we also ask for a
+        value that is not there, twice: that finds the holders, and then comes back behind what they send.
+        """
+        if self._closed or not self._runner.can_listen:
+            return await self.get(key)
+        harvest, hash = Harvest(), self._hash(key)
+
+        def probe(done: Callable[..., None]) -> None:
+            self._runner.dht.get(hash, bool, done, None, self._opendht.Where().id(1))
+
+        with self._runner.listening(hash, harvest.take):
+            finished = await self._ask(self._beginning(probe, harvest), _GET_SECONDS, harvest.has_lulled)
+            if finished:
+                await self._ask(probe, _GET_SECONDS, harvest.has_lulled)
+            for _ in range(round(_GET_SECONDS / _LOOK_SECONDS)):
+                if harvest.may_lack_some and not self._closed:
+                    await asyncio.sleep(_LOOK_SECONDS)
+        return harvest.values if finished or (finished is None and harvest.has_heard) else None
 
     async def put(self, key: bytes, value: bytes) -> bool:
         """Whether other nodes have taken it. The same bytes are the same value, whoever puts them."""
@@ -120,7 +127,6 @@ class Table:
             raise ValueError(f"A value of {len(value)} bytes is too large")
         stored = self._opendht.Value(value, _VALUE_TYPE)
         stored.id = int.from_bytes(hashlib.sha256(value).digest()[:8]) or 1
-        self._own.add(stored.id)
         taken = await self._ask(partial(self._runner.dht.put, self._hash(key), stored), _PUT_SECONDS)
         if taken is False:  # Cut off. Retries might keep the routing table from ever being read.
             self._good, self._answered = set(), False
@@ -150,15 +156,20 @@ class Table:
             await asyncio.sleep(_GREETING_SECONDS)
             self._read_routes()
 
-    async def _explore(self) -> None:
-        for pause in _EXPLORING_SECONDS:
-            await asyncio.sleep(pause)
-            await self._look_around()
+    def _explore(self, pauses: Iterable[float]) -> None:
+        async def explore() -> None:
+            for pause in pauses:
+                await asyncio.sleep(pause)
+                await self._look_around(_GET_SECONDS)
 
-    async def _look_around(self) -> None:
+        if not self._closed and (not self._exploring or self._exploring.done()):
+            self._exploring = asyncio.create_task(explore())
+
+    async def _look_around(self, seconds: float) -> None:
         """Meets our neighbours, and some nodes in the other half of the network."""
         own = bytes.fromhex(self._runner.id)
-        await asyncio.gather(self.get(own), self.get(bytes([own[0] ^ 0x80]) + own[1:]))
+        keys = map(self._hash, (own, bytes([own[0] ^ 0x80]) + own[1:]))
+        await asyncio.gather(*(self._ask(partial(self._runner.dht.get, key, bool), seconds) for key in keys))
 
     def _read_routes(self) -> None:
         """Notes the good nodes, and pings each doubtful one once.
@@ -175,6 +186,8 @@ class Table:
         for _, host, port in doubtful - self._greeted:
             if ping := self._ping(host, port):
                 ping(self._runner.callback(asyncio.get_running_loop().create_future()))
+        if doubtful - self._greeted and len(self._good) < _SMALL:
+            self._explore(_CHECKING_SECONDS)
         self._greeted = doubtful
 
     def _ping(self, host: str, port: int) -> _Request | None:
@@ -189,6 +202,13 @@ class Table:
             return partial(self._runner.dht.ping, self._opendht.SockAddr.resolve(host, str(port))[0])
         except ValueError:  # A link-local address names an adapter that this machine lacks.
             return None
+
+    def _beginning(self, request: _Request, harvest: Harvest) -> _Request:
+        def begin(done: Callable[..., None]) -> None:
+            request(done)
+            self._runner.afterwards(harvest.begin)
+
+        return begin
 
     async def _ask(
         self,

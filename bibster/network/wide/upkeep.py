@@ -16,8 +16,8 @@ _AT_ONCE = 24
 _REFRESH = (0.6, 0.9)
 """Between these parts of its lifetime a value is put again: at random, so that bursts dissolve."""
 _GROWTH = 1.6
-"""A get asks the 8 nodes nearest to a key. Once there are twice as many, 1 in 256 finds only newcomers."""
-_LOOK_SECONDS = 5.0
+"""A listener asks the 5 nodes nearest to a key. After such growth, 1 in 135 finds only newcomers."""
+_LOOK_SECONDS = 2.0
 _RETRY_SECONDS = (1.0, 60.0)
 _SLEEP_SECONDS = 120.0
 """A longer gap between two looks means that the machine slept, and may have woken somewhere else."""
@@ -79,12 +79,13 @@ class Upkeep:
         if slept or not self._table.nodes:
             self._kept.update((pair, _Kept()) for pair in self._kept)
             self._settled.clear()
-        elif not self._putting:  # Puts fill the routing table, which is no growth.
+        elif not self._putting:
             size = self._table.size
             for each in self._kept.values():
                 each.size = min(each.size, size)
                 if size >= each.size * _GROWTH:
-                    each.due, each.size = 0.0, math.inf
+                    each.due, each.stored = 0.0, False
+                    self._settled.clear()
 
     def _due(self, now: float) -> list[Pair]:
         if not self._table.nodes:
@@ -93,6 +94,7 @@ class Upkeep:
         return sorted(due, key=lambda pair: self._kept[pair].stored)
 
     async def _put(self, pair: Pair, kept: _Kept) -> None:
+        kept.size = self._table.size
         try:
             kept.stored = await self._table.put(*pair)
         finally:

@@ -8,9 +8,9 @@ from itertools import chain
 from random import SystemRandom
 
 from bibster.model.errors import BibsterError
-from bibster.network.dialler import CallFailed, destinations
 from bibster.network.interfaces import Attached
-from bibster.network.sockets import Address, cause, written
+from bibster.network.sockets import Address, written
+from bibster.network.wide.directory_node import AGAIN_SECONDS, called
 from bibster.network.wide.table import Table
 from bibster.network.wide.upkeep import Upkeep
 from bibster.network.wide.writer import Values
@@ -18,8 +18,6 @@ from bibster.network.workers import Tasks
 
 _MEMBERS_CALLED = 16
 _LONGEST_PAUSE = 30.0
-_AGAIN_SECONDS = 600.0
-"""Calling the directory nodes now and then joins the halves of a network that has split."""
 _LAST_WORDS_SECONDS = 2.0
 
 
@@ -58,7 +56,7 @@ class Uplink:
         failed = [
             f"{written(each)}: {self._failures[each]}" for each in directories if each in self._failures
         ]
-        if self.table.nodes or len(failed) < len(directories):
+        if len(failed) < len(directories):
             return ""
         return f"No directory node answers ({'; '.join(failed)})."
 
@@ -72,13 +70,13 @@ class Uplink:
             self._kept[owner] = values
             self._upkeep.keep(chain(*self._kept.values()))
 
-    async def put(self, values: Values) -> None:
+    async def _put(self, values: Values) -> None:
         await asyncio.gather(*(self.table.put(*each) for each in values))
 
     def part_with(self, owner: str, last_words: Values) -> None:
         self.keep(owner, [])
-        if self.table.nodes:
-            self._last_words.start(self.put(last_words))
+        if last_words and self.table.nodes:
+            self._last_words.start(self._put(last_words))
 
     async def close(self) -> None:
         await self._tasks.cancel()
@@ -86,11 +84,11 @@ class Uplink:
         await self.table.close()
 
     async def _keep_in_touch(self) -> None:
-        pause, called = 0.5, 0.0
+        pause, last = 0.5, 0.0
         while True:
-            if self._changed.is_set() or not self.table.nodes or time.monotonic() > called + _AGAIN_SECONDS:
+            if self._changed.is_set() or not self.table.nodes or time.monotonic() > last + AGAIN_SECONDS:
                 self._changed.clear()
-                called = time.monotonic()
+                last = time.monotonic()
                 await self._call_all()
                 if not self._changed.is_set():
                     self._tried.set()
@@ -110,23 +108,10 @@ class Uplink:
                 calls.create_task(self._call(address, hearsay))
 
     async def _call(self, address: Address, hearsay: bool) -> None:
-        networks = self._networks()
-        try:
-            hosts = await destinations(address, hearsay, self._interface, networks)
-            if address[1] == self.table.port and any(each.address in hosts for each in networks):
-                return  # A hub that is its group's directory node waits to be called.
-            answers = await asyncio.gather(*(self._ping(host, address[1]) for host in hosts))
-            failure = "" if any(answers) else "it does not answer on UDP"
-        except CallFailed as error:
-            failure = error.cause
-        except (OSError, ValueError) as error:
-            failure = cause(error)
+        failure = await called(self.table, address, self._interface, self._networks(), hearsay)
         if not failure:
             self._failures.pop(address, None)
         elif not hearsay:
             self._failures[address] = failure
-
-    async def _ping(self, host: str, port: int) -> bool:
-        if (answered := await self.table.call(host, port)) and not self._changed.is_set():
+        if self.table.nodes and not failure and not self._changed.is_set():
             self._tried.set()
-        return answered

@@ -19,9 +19,9 @@ def key(name):
 
 
 @asynccontextmanager
-async def tables(count, linked=True):
+async def tables(count, linked=True, interface=LOOPBACK):
     """All that were told of another know only the first."""
-    made = [Table(LOOPBACK, 0) for _ in range(count)]
+    made = [Table(interface, 0) for _ in range(count)]
     try:
         async with asyncio.timeout(PATIENCE):
             for each in made[1:] if linked else ():

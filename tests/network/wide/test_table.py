@@ -2,15 +2,18 @@
 
 import asyncio
 import hashlib
+import os
 import socket
 import subprocess
 import sys
 from functools import partial
 
 import pytest
+from lan import Lan, why_not
 from network.wide.tables import key, needs_opendht, tables, until
 
 from bibster.model.errors import BibsterError
+from bibster.network.wide import harvest
 from bibster.network.wide import table as module
 from bibster.network.wide.table import MAX_VALUE, Table
 
@@ -47,6 +50,23 @@ def test_a_key_holds_each_distinct_value_once_and_a_get_is_never_stale():
     asyncio.run(run())
 
 
+def test_a_crowded_key_is_read_by_listening_where_a_listener_can_be_stopped():
+    async def confined():
+        async with tables(2) as (directory, ada):
+            await directory.put(KEY, b"value")
+            assert (ada._runner.can_listen, await ada.get_many(KEY)) == (False, [b"value"])
+
+    asyncio.run(confined())
+    if reason := why_not():
+        pytest.skip(reason)
+    with Lan() as lan:
+        lan.add("host")
+        command = [*lan.inside("host"), sys.executable, "-m", "network.wide.listening"]
+        environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
+        done = subprocess.run(command, capture_output=True, text=True, timeout=PATIENCE, env=environment)
+    assert (done.returncode, done.stderr) == (0, "")
+
+
 def test_a_node_alone_says_so_rather_than_finding_its_own_values():
     async def run():
         async with tables(1) as (alone,):
@@ -56,7 +76,7 @@ def test_a_node_alone_says_so_rather_than_finding_its_own_values():
 
 
 def test_members_meet_through_the_directory_and_outlive_it(monkeypatch):
-    monkeypatch.setattr(module, "_LULL_SECONDS", 0.05)
+    monkeypatch.setattr(harvest, "_LULL_SECONDS", 0.05)
 
     async def run():
         async with tables(3) as (directory, ada, bob):
@@ -104,7 +124,7 @@ def test_a_stored_value_cannot_be_overwritten_by_using_its_id():
 
 
 def test_a_get_keeps_only_so_many_bytes(monkeypatch):
-    monkeypatch.setattr(module, "MAX_ANSWER", 3500)
+    monkeypatch.setattr(harvest, "MAX_ANSWER", 3500)
 
     async def run():
         async with tables(2) as (directory, ada):

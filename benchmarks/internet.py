@@ -1,0 +1,84 @@
+"""Sites with a router between them, which passes no multicast. Each is a network namespace."""
+
+import fcntl
+import os
+import queue
+import struct
+import subprocess
+import sys
+import threading
+import time
+from typing import NoReturn, Self
+
+from lan import Lan
+
+_TUNSETIFF, _TUN_WITHOUT_HEADER = 0x400454CA, 0x1001
+_SHIELD = """table ip shield {{
+    chain out {{ type nat hook postrouting priority 100; ip saddr {0} masquerade; }};
+    chain in {{ type filter hook forward priority 0; ip daddr {0} ct state new drop; }};
+}}"""
+
+
+class Internet(Lan):
+    def __enter__(self) -> Self:
+        super().__enter__()
+        self.addresses: dict[str, str] = {}
+        self.add("router")
+        self._run("sh", "-c", "echo 1 > /proc/sys/net/ipv4/ip_forward")
+        return self
+
+    def site(self, host: str) -> str:
+        """Returns the address of its one host."""
+        number = len(self.addresses) + 1
+        self.addresses[host] = f"198.18.{number}.2"
+        self._make(host)
+        self.plug("router", f"e{number}", [f"198.18.{number}.1/24"], f"site{number}")
+        self.plug(host, "eth0", [f"{self.addresses[host]}/24"], f"site{number}")
+        self.ip(host, "link set lo up", f"route add default via 198.18.{number}.1")
+        return self.addresses[host]
+
+    def put_behind_nat(self, host: str) -> None:
+        """It can call out, and nobody can call it. Needs nftables."""
+        self._run("nft", _SHIELD.format(self.addresses[host]))
+
+    def delay(self, seconds: float) -> None:
+        """Of each packet between the sites that there are now. Not every kernel has netem."""
+        command = [*self.inside("router"), sys.executable, __file__, str(seconds)]
+        process = self.enter_context(subprocess.Popen(command, stdout=subprocess.PIPE))
+        self.callback(process.kill)
+        assert process.stdout
+        process.stdout.readline()
+        self._run("sh", "-c", "for each in /proc/sys/net/ipv4/conf/*/rp_filter; do echo 0 > $each; done")
+        rules = (f"rule add iif e{number + 1} table 1" for number in range(len(self.addresses)))
+        self.ip("router", "link set slow txqueuelen 50000 up", "route add default dev slow table 1", *rules)
+
+    def traffic(self, host: str) -> tuple[int, int]:
+        """The bytes and packets that it has sent and received so far, with all headers."""
+        table = subprocess.check_output([*self.inside(host), "cat", "/proc/net/dev"], text=True)
+        counts = [int(each) for each in table.partition("eth0:")[2].split()[:10]]
+        return counts[0] + counts[8], counts[1] + counts[9]
+
+    def _run(self, *command: str) -> None:
+        subprocess.run([*self.inside("router"), *command], check=True)
+
+
+def _hold_packets(seconds: float) -> NoReturn:
+    device = os.open("/dev/net/tun", os.O_RDWR)
+    fcntl.ioctl(device, _TUNSETIFF, struct.pack("16sH", b"slow", _TUN_WITHOUT_HEADER))
+    held: queue.SimpleQueue[tuple[float, bytes]] = queue.SimpleQueue()
+
+    def take() -> None:
+        while packet := os.read(device, 65536):
+            held.put((time.monotonic() + seconds, packet))
+
+    threading.Thread(target=take, daemon=True).start()
+    print("ready", flush=True)
+    while True:
+        due, packet = held.get()
+        if (early := due - time.monotonic()) > 0:
+            time.sleep(early)
+        os.write(device, packet)
+
+
+if __name__ == "__main__":
+    _hold_packets(float(sys.argv[1]))

@@ -1,0 +1,53 @@
+"""The values that come in for one key, on OpenDHT's thread, and when to stop waiting for more."""
+
+import math
+import time
+from typing import Any
+
+MAX_ANSWER = 4_000_000
+"""The bytes that are kept, since anyone can put values under a key."""
+_BYTES_AROUND_A_VALUE = 100
+_BURST = 40_000
+"""More bytes come in several messages, and from all their holders at once, so that some are often lost."""
+_LULL_SECONDS = 0.3
+_LULL_AFTER_A_BURST = 1.3
+"""What was lost has been sent again by then."""
+
+
+class Harvest:
+    def __init__(self) -> None:
+        self._values: dict[bytes, None] = {}
+        self._size = 0
+        self._heard = math.inf
+
+    @property
+    def values(self) -> list[bytes]:
+        return list(self._values)
+
+    @property
+    def has_heard(self) -> bool:
+        return self._heard < math.inf
+
+    @property
+    def may_lack_some(self) -> bool:
+        return self._size > _BURST and self.has_heard and not self.has_lulled()
+
+    def begin(self) -> None:
+        """What has come so far was stored on this node, and says nothing of what others will send."""
+        self._heard = math.inf
+
+    def take(self, value: Any, has_expired: bool = False) -> bool:
+        data = value.data
+        if has_expired:
+            self._values.pop(data, None)
+        elif self._size + len(data) + _BYTES_AROUND_A_VALUE <= MAX_ANSWER:
+            self._size += len(data) + _BYTES_AROUND_A_VALUE
+            self._values[data] = None
+            self._heard = time.monotonic()
+        return True
+
+    def has_lulled(self) -> bool:
+        """OpenDHT itself would go on waiting for nodes that have left."""
+        return time.monotonic() > self._heard + (
+            _LULL_AFTER_A_BURST if self._size > _BURST else _LULL_SECONDS
+        )
