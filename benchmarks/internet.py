@@ -3,6 +3,7 @@
 import fcntl
 import os
 import queue
+import re
 import struct
 import subprocess
 import sys
@@ -17,12 +18,18 @@ _SHIELD = """table ip shield {{
     chain out {{ type nat hook postrouting priority 100; ip saddr {0} masquerade; }};
     chain in {{ type filter hook forward priority 0; ip daddr {0} ct state new drop; }};
 }}"""
+_COUNTED = "meta l4proto tcp counter; meta l4proto udp counter;"
+_COUNTERS = f"""table inet counters {{
+    chain in {{ type filter hook input priority 0; iif lo accept; {_COUNTED} }};
+    chain out {{ type filter hook output priority 0; oif lo accept; {_COUNTED} }};
+}}"""
 
 
 class Internet(Lan):
     def __enter__(self) -> Self:
         super().__enter__()
         self.addresses: dict[str, str] = {}
+        self._counted: set[str] = set()
         self.add("router")
         self._run("sh", "-c", "echo 1 > /proc/sys/net/ipv4/ip_forward")
         return self
@@ -52,11 +59,15 @@ class Internet(Lan):
         rules = (f"rule add iif e{number + 1} table 1" for number in range(len(self.addresses)))
         self.ip("router", "link set slow txqueuelen 50000 up", "route add default dev slow table 1", *rules)
 
-    def traffic(self, host: str) -> tuple[int, int]:
-        """The bytes and packets that it has sent and received so far, with all headers."""
-        table = subprocess.check_output([*self.inside(host), "cat", "/proc/net/dev"], text=True)
-        counts = [int(each) for each in table.partition("eth0:")[2].split()[:10]]
-        return counts[0] + counts[8], counts[1] + counts[9]
+    def traffic(self, host: str, protocol: str = "") -> tuple[int, int]:
+        """The bytes and packets that it has sent and received since this was first asked, with IP headers."""
+        nft = [*self.inside(host), "nft"]
+        if host not in self._counted:
+            self._counted.add(host)
+            subprocess.run([*nft, _COUNTERS], check=True)
+        rules = subprocess.check_output([*nft, "list ruleset"], text=True)
+        counts = re.findall(rf"{protocol} counter packets (\d+) bytes (\d+)", rules)
+        return sum(int(size) for _, size in counts), sum(int(packets) for packets, _ in counts)
 
     def _run(self, *command: str) -> None:
         subprocess.run([*self.inside("router"), *command], check=True)

@@ -1,6 +1,5 @@
 """The peers of the lab benchmark: their libraries, their processes, and one more in this process."""
 
-import ctypes
 import lzma
 import os
 import signal
@@ -22,7 +21,6 @@ from bibster.app.sharing import share
 
 _BIBSTER = [sys.executable, "-m", "bibster"]
 _LOOPBACK = "127.0.0.1"
-_NETWORK_NAMESPACE = 0x40000000
 _PATIENCE = 180
 
 
@@ -57,10 +55,7 @@ class Lab(ExitStack):
         self.lan = self.enter_context(Lan())
         for host in ("me", *self.homes):
             self.lan.add(host)
-        # Before any thread starts, so that all of this process is inside.
-        with self.lan.file_of("me").open() as namespace:
-            if ctypes.CDLL(None, use_errno=True).setns(namespace.fileno(), _NETWORK_NAMESPACE):
-                raise OSError(ctypes.get_errno(), "the namespace cannot be entered")
+        self.lan.enter("me")
         self.me = self.enter_context(Home(self._own))
         _leave_groups(self.me)
         self.me.peer.serve()

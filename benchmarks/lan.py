@@ -1,6 +1,7 @@
 """Hosts on one bridge, each in a network namespace of its own. Nothing touches the machine's own network."""
 
 import contextlib
+import ctypes
 import os
 import secrets
 import shutil
@@ -10,6 +11,8 @@ from collections.abc import Mapping, Sequence
 from functools import cache
 from pathlib import Path
 from typing import Self
+
+_NETWORK_NAMESPACE = 0x40000000
 
 
 @cache
@@ -97,6 +100,12 @@ class Lan(contextlib.ExitStack):
     def inside(self, host: str) -> list[str]:
         """What to put before a command."""
         return [shutil.which("ip") or "ip", "netns", "exec", f"{self._prefix}-{host}"]
+
+    def enter(self, host: str) -> None:
+        """Moves this thread there, and those that it starts from now on."""
+        with self.file_of(host).open() as namespace:
+            if ctypes.CDLL(None, use_errno=True).setns(namespace.fileno(), _NETWORK_NAMESPACE):
+                raise OSError(ctypes.get_errno(), "the namespace cannot be entered")
 
     def file_of(self, host: str) -> Path:
         """By which a process can enter its namespace."""

@@ -48,6 +48,7 @@ class Community:
         self.invitation = self.group = None
         self.homes = []
         monkeypatch.setattr(reader, "_FRESH_SECONDS", 0)
+        monkeypatch.setattr(reader, "_BRANCHES_SECONDS", 0)
         monkeypatch.setattr(reader, "_FEW", 0)
         monkeypatch.setattr(Switchboard, "network_of", lambda board, link: None)  # As if at other sites.
         monkeypatch.setattr(membership, "_SURVEY_SECONDS", 1)

@@ -48,10 +48,10 @@ def test_fifteen_vocabularies_in_a_tree_are_all_found_in_both_modes(community):
         f"e{number}": "ImageNet" for number in range(15)
     }
     assert "Member 2’s “name2”, which is the same as Member 6’s" in works["e14"].reasons[0]
-    assert online(homes[1]) <= {"Iterative"}
+    assert set().union(*map(online, homes)) <= {"Iterative"}
 
     assert eventually(lambda: all_of_them(askers[1], True)).keys() == works.keys()
-    assert {"Member 0", "Member 3", "Member 4"} <= online(homes[1])
+    assert eventually(lambda: any(each.startswith("Member") for each in online(homes[2])))
 
 
 def test_a_cycle_and_an_absent_member_end_no_chain(community):

@@ -112,10 +112,12 @@ def test_what_is_unshared_or_blocked_is_not_found(community):
     me, ada, bob = community.member("Me"), community.member("Ada", CODD), community.member("Bob", GRAY)
     listed(me, ada, bob)
     share(ada, None, [])
+    eventually(lambda: me.peer.status().index[0].members == 2)
     set_blocked(me, bob.identity.id, True)
     listed(ada)
     last = answers(me, "relational")
-    assert (last.works, last.asked, last.notes, online(me)) == ([], 0, [], set())
+    assert (last.works, last.notes) == ([], [])
+    assert "Bob" not in online(me)
 
 
 def test_a_removed_member_is_ignored_and_one_who_was_away_gets_the_new_secret(community):

@@ -1,7 +1,7 @@
 """Finds the members of one wide group who may have a match."""
 
 import asyncio
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
 from bibster.model.query import Query
@@ -42,9 +42,15 @@ class _Shard(NamedTuple):
 
 
 async def holders(
-    reader: Reader, query: Query, subject: Sequence[str], own: Shard, known: Collection[str], effort: Effort
+    reader: Reader,
+    query: Query,
+    subject: Sequence[str],
+    own: Shard,
+    asked: Collection[str],
+    known: Mapping[str, Listed],
+    effort: Effort,
 ) -> Findings:
-    """Those who are `known` are left out."""
+    """Those who have been `asked` are left out. Listings that are `known` save reading them."""
     plan = Plan(query, reader.cipher)
     waiting, read, has_gaps = [ROOT], list[_Shard](), False
 
@@ -52,7 +58,7 @@ async def holders(
         nonlocal has_gaps
         hits, below = await asyncio.gather(_hits(reader, plan, shard), reader.below(shard))
         has_gaps |= hits is None or below is None
-        read.append(_Shard(shard, {id: some for id, some in (hits or {}).items() if id not in known}))
+        read.append(_Shard(shard, {id: some for id, some in (hits or {}).items() if id not in asked}))
         waiting.extend(below or ())
 
     while waiting and len(read) < effort.shards and sum(len(each.hits) for each in read) < effort.members:
@@ -61,7 +67,7 @@ async def holders(
     read.sort(key=lambda each: nearness(each.shard, subject, own), reverse=True)
     everyone = [(each, id) for each in read for id in each.hits]
     chosen = {id for _, id in everyone[: effort.members]}
-    found = await asyncio.gather(*(_confirmed(reader, each, chosen) for each in read))
+    found = await asyncio.gather(*(_confirmed(reader, each, chosen, known) for each in read))
     listed = list({each.id: each for some in found for each in some}.values())
     return Findings(listed, max(len(everyone) - effort.members, 0), not waiting, has_gaps)
 
@@ -78,12 +84,13 @@ async def _hits(reader: Reader, plan: Plan, shard: Shard) -> dict[str, list[Hit]
     return by_member
 
 
-async def _confirmed(reader: Reader, read: _Shard, chosen: Collection[str]) -> list[Listed]:
+async def _confirmed(
+    reader: Reader, read: _Shard, chosen: Collection[str], known: Mapping[str, Listed]
+) -> list[Listed]:
     ids = [id for id in read.hits if id in chosen]
-    is_roster_better = len(ids) > _ONE_BY_ONE or any(not read.hits[id] for id in ids)
-    listed = {
-        each.id: each for each in (is_roster_better and await reader.listings("roster", read.shard)) or ()
-    }
+    listed = {id: known[id] for id in ids if id in known and _has_entries(known[id])}
+    if len(ids) - len(listed) > _ONE_BY_ONE or not all(read.hits.values()):
+        listed |= {each.id: each for each in await reader.listings("roster", read.shard) or ()}
     others = await asyncio.gather(*(reader.listed(id) for id in ids if id not in listed))
     return [
         each

@@ -91,6 +91,10 @@ class Membership:
     async def in_touch(self) -> bool:
         return await self._uplink.in_touch()
 
+    async def listed(self, id: str) -> Listed | None:
+        known = self.known.get(id)
+        return known if known and known.listing.present else await self.reader.listed(id)
+
     def update(self, settings: Settings, summary: Summary, addresses: Sequence[Address]) -> None:
         neighbours, audience = self._around.logic.router.neighbours.values(), self.group.audience
         hubs = [each.id for each in neighbours if each.advertised.hub and audience in each.groups]

@@ -39,11 +39,7 @@ class Questions:
         for each in groups:
             absent = set(request.peers or ()) - self._reach.online - self._logic.router.blocked
             if absent and await each.in_touch():
-                listed = await asyncio.gather(*map(each.reader.listed, absent))
-                present = [one for one in listed if one and one.listing.present]
-                contacts = await roster.contacts(each.reader, self._id, present, each.known)
-                async for _ in self._reach.each(each.group.audience, contacts):
-                    pass
+                await self._bring(each, await asyncio.gather(*map(each.listed, absent)), lambda id: None)
         return await self._ask_online(request, tell)
 
     async def call(self, groups: Sequence[Membership], request: Request) -> Finished:
@@ -64,20 +60,40 @@ class Questions:
         if not await membership.in_touch():
             cut_off = f"The directory of “{name}” cannot be reached, so only those who are online were asked."
             return Finished(shortfalls=(cut_off,) if membership.state.trouble else ())
-        known = {self._id, *asked, *self._logic.router.blocked}
-        effort, own = BRIEF if request.limit else THOROUGH, membership.shard
-        findings = await finder.holders(reader, parse(request.text), request.subject, own, known, effort)
+        query, effort = parse(request.text), BRIEF if request.limit else THOROUGH
+        left_out = {self._id, *asked, *self._logic.router.blocked}
+        found = await finder.holders(
+            reader, query, request.subject, membership.shard, left_out, membership.known, effort
+        )
         # A member of two groups may have been found in the other meanwhile.
-        waiting = {each.id: each for each in findings.listed if each.id not in asked}
-        asked |= waiting.keys()
-        contacts = await roster.contacts(reader, self._id, list(waiting.values()), membership.known)
+        new = [each for each in found.listed if each.id not in asked]
+        asked |= {each.id for each in new}
+        answers: list[asyncio.Task[Finished]] = []
         async with asyncio.TaskGroup() as asking:
-            answers = []
+            unreached = await self._bring(
+                membership, new, lambda id: answers.append(asking.create_task(ask(id)))
+            )
+        short = Finished(shortfalls=tuple(_shortfalls(name, found, unreached)))
+        return joined([short, *(each.result() for each in answers)])
+
+    async def _bring(
+        self, membership: Membership, listed: Iterable[Listed | None], arrived: Callable[[str], None]
+    ) -> list[Listed]:
+        """Returns those who could not be reached, although they are still listed as present."""
+        waiting = {each.id: each for each in listed if each and each.listing.present}
+        calling, reader = list(waiting.values()), membership.reader
+        for is_first in (True, False):
+            contacts = await roster.contacts(reader, self._id, calling, membership.known)
             async for id in self._reach.each(membership.group.audience, contacts):
                 del waiting[id]
-                answers.append(asking.create_task(ask(id)))
-        short = Finished(shortfalls=tuple(_shortfalls(name, findings, list(waiting.values()))))
-        return joined([short, *(each.result() for each in answers)])
+                arrived(id)
+            # They may have moved or gone since the last survey.
+            latest = await asyncio.gather(*map(reader.listed, waiting)) if is_first else ()
+            newer = {e.id: e for e in latest if e and e.listing.number > waiting[e.id].listing.number}
+            membership.known |= {id: each for id, each in newer.items() if id in membership.known}
+            waiting = {id: each for id, each in (waiting | newer).items() if each.listing.present}
+            calling = [each for each in newer.values() if each.listing.present]
+        return list(waiting.values())
 
 
 def _shortfalls(group: str, findings: Findings, unreached: list[Listed]) -> Iterable[str]:

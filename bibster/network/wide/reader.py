@@ -24,6 +24,8 @@ D = TypeVar("D", bound=Dated)
 
 _FRESH_SECONDS = 5.0
 """A search that is being typed asks for the same keys again and again."""
+_BRANCHES_SECONDS = 30.0
+"""A new shard is rare, and its first member is to be found within a minute."""
 _AT_ONCE = 16
 """More replies at once overflow a socket's buffer."""
 _MOST_BRANCHES = 32
@@ -55,6 +57,7 @@ class Reader:
         self._table, self._group = table, group
         self.cipher = Cipher(group.secret)
         self._recent: dict[bytes, tuple[float, asyncio.Task[list[bytes] | None]]] = {}
+        self._below: dict[Shard, tuple[float, list[Shard]]] = {}
         self._turns = asyncio.Semaphore(_AT_ONCE)
 
     def forget(self) -> None:
@@ -92,8 +95,13 @@ class Reader:
     async def below(self, shard: Shard) -> list[Shard] | None:
         if len(shard) == MAX_DEPTH:
             return []
-        steps: list[str] | None = await self._read(self.cipher.key("below", shard), Step)
-        return None if steps is None else [(*shard, step) for step in sorted(set(steps))[:_MOST_BRANCHES]]
+        if time.monotonic() >= self._below.get(shard, (0.0,))[0]:
+            steps: list[str] | None = await self._read(self.cipher.key("below", shard), Step)
+            if steps is None:
+                return None
+            branches = [(*shard, step) for step in sorted(set(steps))[:_MOST_BRANCHES]]
+            self._below[shard] = time.monotonic() + _BRANCHES_SECONDS, branches
+        return self._below[shard][1]
 
     async def hits(self, plan: Plan, shard: Shard) -> list[Hit] | None:
         """In a random order, so that it is not always the same who are left out."""

@@ -84,6 +84,10 @@ class Table:
         reach = sorted(own ^ other for other in self._good)[_NEIGHBOURS - 1]
         return _NEIGHBOURS * float(1 << 160) / reach
 
+    @property
+    def is_idle(self) -> bool:
+        return self._runner.idle
+
     async def call(self, host: str, port: int) -> bool:
         """Pings a numeric address, and learns the network from it. False if it does not answer."""
         if not (ping := self._ping(host, port)) or not await self._ask(ping, _CALL_SECONDS):

@@ -17,9 +17,9 @@ async def many_values_take_few_requests_even_side_by_side():
         for each, values in filed.items():
             await asyncio.gather(*(ada.put(each, value) for value in values))
         await bob.call(LOOPBACK, directory.port)
-        await until(lambda: bob._runner.idle and not bob.requests())
+        await until(lambda: bob.is_idle and not bob.requests())
         assert list(map(set, await asyncio.gather(*map(bob.get_many, filed)))) == list(filed.values())
-        await until(lambda: bob._runner.idle)
+        await until(lambda: bob.is_idle)
         assert 0 < bob.requests() < 50
         await ada.put(key(0), b"later")
         while await bob.get_many(key(0)) != [b"later"]:
@@ -33,11 +33,11 @@ async def cancelling_a_listener_silences_and_frees_it_and_no_other():
         with ada._runner.listening(ada._hash(key(0)), kept[0].take):
             for _ in range(2):
                 with ada._runner.listening(ada._hash(key(0)), harvests.pop().take):
-                    assert not ada._runner.idle
+                    assert not ada.is_idle
             await until(lambda: freed() is None)
             await directory.put(key(0), b"news")
             await until(lambda: kept[0].values)
-        await until(lambda: ada._runner.idle)
+        await until(lambda: ada.is_idle)
         assert [each.values for each in kept] == [[b"news"], []]
 
 

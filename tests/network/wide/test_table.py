@@ -101,9 +101,7 @@ def test_the_storing_node_lets_a_value_expire_by_our_lifetime(monkeypatch):
             await ada.call(LOOPBACK, forgetful.port)
             assert await ada.put(KEY, b"brief")
             await ada.close()
-            await until(
-                lambda: forgetful._runner.idle and "0 values" in forgetful._runner.dht.getStorageLog()
-            )
+            await until(lambda: forgetful.is_idle and "0 values" in forgetful._runner.dht.getStorageLog())
             await forgetful.close()
 
     asyncio.run(run())
@@ -140,9 +138,9 @@ def test_requests_are_counted_once(monkeypatch):
 
     async def run():
         async with tables(2) as (_, ada):
-            await until(lambda: ada._runner.idle and not ada.requests())
+            await until(lambda: ada.is_idle and not ada.requests())
             await ada.get(KEY)
-            await until(lambda: ada._runner.idle)
+            await until(lambda: ada.is_idle)
             assert (ada.requests(), ada.requests()) == (1, 0)
 
     asyncio.run(run())
