@@ -44,6 +44,16 @@ class Internet(Lan):
         self.ip(host, "link set lo up", f"route add default via 198.18.{number}.1")
         return self.addresses[host]
 
+    def start(self, site: str, *words: object) -> "subprocess.Popen[str]":
+        """Until the end of `with`, and with pipes for its input and output."""
+        environment = {name: value for name, value in os.environ.items() if name != "BIBSTER_INTERFACE"}
+        command, pipe = [*self.inside(site), *map(str, words)], subprocess.PIPE
+        process = self.enter_context(
+            subprocess.Popen(command, -1, None, pipe, pipe, env=environment, text=True)
+        )
+        self.callback(process.kill)
+        return process
+
     def put_behind_nat(self, host: str) -> None:
         """It can call out, and nobody can call it. Needs nftables."""
         self._run("nft", _SHIELD.format(self.addresses[host]))

@@ -1,6 +1,5 @@
 """The wide group of the benchmarks: a directory node, and members at five sites, in network namespaces."""
 
-import os
 import subprocess
 import sys
 import time
@@ -38,10 +37,11 @@ class Shelves:
         ids = sorted(library.search.find(Query()))
         step = (len(ids) - entries) // (members - 1)
         self._ids = [ids[number * step :][:entries] for number in range(members)]
-        for number, some in enumerate(self._ids):
-            if not library.collections.id_of(name := shelf_of(number, entries)):
-                library.collections.add(collection := library.collections.create(name), some)
-                library.sharing.set_audiences(collection, [name])
+        with library.change():
+            for number, some in enumerate(self._ids):
+                if not library.collections.id_of(name := shelf_of(number, entries)):
+                    library.collections.add(collection := library.collections.create(name), some)
+                    library.sharing.set_audiences(collection, [name])
 
     def entry(self, member: int, place: int) -> Entry:
         return self._home.library.entries.one(self._ids[member][place]).entry
@@ -73,15 +73,6 @@ class WideGroup(Internet):
             self.close()
             raise
         return self
-
-    def start(self, site: str, *words: object) -> "subprocess.Popen[str]":
-        environment = {name: value for name, value in os.environ.items() if name != "BIBSTER_INTERFACE"}
-        command, pipe = [*self.inside(site), *map(str, words)], subprocess.PIPE
-        process = self.enter_context(
-            subprocess.Popen(command, -1, None, pipe, pipe, env=environment, text=True)
-        )
-        self.callback(process.kill)
-        return process
 
     def grow_to(self, members: int) -> None:
         """Returns when all have filed what they hold, and have seen that the network has grown."""

@@ -2,7 +2,6 @@
 
 import json
 import os
-import subprocess
 import sys
 
 import pytest
@@ -39,10 +38,7 @@ def test_members_find_each_other_and_still_do_after_the_directory_stops(internet
     environment = {name: value for name, value in os.environ.items() if name != "BIBSTER_INTERFACE"}
 
     def start(site, *words):
-        command = [*internet.inside(site), sys.executable, "-m", "bibster", "--home", tmp_path / site, *words]
-        process = internet.enter_context(subprocess.Popen(command, stdout=subprocess.PIPE, env=environment))
-        internet.callback(process.kill)
-        return process
+        return internet.start(site, sys.executable, "-m", "bibster", "--home", tmp_path / site, *words)
 
     def search(site, text):
         words = ["--home", str(tmp_path / site), "--json", "search", text, "--scope", "network"]
@@ -65,9 +61,9 @@ def test_members_find_each_other_and_still_do_after_the_directory_stops(internet
             share(home, None, [group.audience])
     internet.put_behind_nat("bob")
     internet.put_behind_nat("cy")
-    assert directory.stdout.readline() == b"listening on 0.0.0.0:4222\n"
+    assert directory.stdout.readline() == "listening on 0.0.0.0:4222\n"
     servers = {site: start(site, "serve", "--name", site, *["--hub"] * (site == "hub")) for site in LIBRARIES}
-    assert all(each.stdout.readline().startswith(b"listening on ") for each in servers.values())
+    assert all(each.stdout.readline().startswith("listening on ") for each in servers.values())
     eventually(lambda: all(has_met(site, 2) for site in LIBRARIES))
     assert search("ada", "transaction") == {"gray93": ["bob"]}
     assert eventually(lambda: search("cy", "author:gra*")) == {"gray93": ["bob"]}

@@ -78,6 +78,10 @@ def hear(home: Home, online: Iterable[Presence], stopped: Callable[[], bool] = l
     return all(answers.get(id) for id in changed)
 
 
+def hear_all(home: Home, online: Iterable[Presence], stopped: Callable[[], bool] = lambda: False) -> bool:
+    return hear(home, online, stopped) & hear_from_index(home, stopped)
+
+
 def hear_from_index(home: Home, stopped: Callable[[], bool] = lambda: False) -> bool:
     """Of the members of wide groups who are not online. One who is may tell us more than it has filed."""
     library, online = home.library, {each.peer.id for each in home.peer.online()}

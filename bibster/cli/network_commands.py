@@ -36,8 +36,17 @@ _NOBODY_ONLINE = "No colleague is online."
 @click.option("--scope", default="local", show_default=True, help="local, network, a group or a peer.")
 @click.option("--limit", type=click.IntRange(0), default=0, help="At most this many works; 0 means all.")
 @click.option("--verbose", is_flag=True, help="Say who was asked, and what came of it.")
+@click.option(
+    "--mappings",
+    type=click.Choice(["iterative", "recursive"]),
+    default="iterative",
+    show_default=True,
+    help="Whether I follow linked fields in groups that span institutions, or members hand them on.",
+)
 @with_options
-def search(options: Options, query: tuple[str, ...], scope: str, limit: int, verbose: bool) -> None:
+def search(
+    options: Options, query: tuple[str, ...], scope: str, limit: int, verbose: bool, mappings: str
+) -> None:
     """Search my library or colleagues'."""
     home, text = options.open_home(), " ".join(query)
     if scope == "local":
@@ -46,7 +55,9 @@ def search(options: Options, query: tuple[str, ...], scope: str, limit: int, ver
     group, peers = scope_called(home, scope)
     online = {each.peer.id for each in home.peer.status().online}
     # A colleague's duplicates become one work, so a few more are fetched than are shown.
-    search = linked_search.search(home, text, peers, 2 * limit, group=group)
+    search = linked_search.search(
+        home, text, peers, 2 * limit, group=group, recursive=mappings == "recursive"
+    )
     answers = deque(search, maxlen=1)[0]
     note_search(home, text)
     if peers and online.isdisjoint(peers) and answers.silent and not answers.works:

@@ -140,7 +140,7 @@ def publish(options: Options, topic: str, group: str, withdraw: bool) -> None:
 
 
 def _heard(home: Home) -> list[Addition]:
-    if not shared_topics.hear(home, discovered(home)):
+    if not shared_topics.hear_all(home, discovered(home)):
         warn("Some colleagues did not answer.")
     return shared_topics.additions(home)
 

@@ -6,7 +6,7 @@ from functools import partial
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QPushButton, QScrollArea, QWidget
 
-from bibster.app.shared_topics import Addition, additions, adopt, hear, publish
+from bibster.app.shared_topics import Addition, additions, adopt, hear_all, publish
 from bibster.gui.dialogs import Panel
 from bibster.gui.jobs import Latest
 from bibster.gui.widgets import (
@@ -59,7 +59,7 @@ class SharedTopicsDialog(Panel):
         home = self._workspace.home
         self._asking.start(
             "asking",
-            lambda job: hear(home, home.peer.online(), job.stopped),
+            lambda job: hear_all(home, home.peer.online(), job.stopped),
             lambda _: self._read(),
             self.refuse,
         )
