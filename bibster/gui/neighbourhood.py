@@ -14,6 +14,8 @@ from bibster.app.overview import Overview
 from bibster.app.sharing import networks_to_ask_about, paused_networks
 from bibster.library.cache import Holder
 
+_MOST_CALLED = 12
+
 
 class Neighbourhood(Struct, frozen=True):
     colleagues: tuple[Colleague, ...] = ()
@@ -48,6 +50,13 @@ class Neighbourhood(Struct, frozen=True):
         """Without those whom searches call. Asking again whenever these come would call ever more."""
         absent = self.on_call.difference(each.id for each in self.online)
         return [each for each in self.colleagues if each.id not in absent and each.id not in self.passing]
+
+    @property
+    def listed(self) -> list[Colleague]:
+        """Of those whom searches call, only the most similar. There may be hundreds."""
+        steady = {each.id for each in self.uncalled}
+        called = [each.id for each in self.colleagues if each.entries and each.id not in steady]
+        return [each for each in self.colleagues if each.id in steady or each.id in called[:_MOST_CALLED]]
 
     @property
     def staying(self) -> list[Colleague]:

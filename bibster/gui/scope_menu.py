@@ -9,9 +9,6 @@ from bibster.gui.view import Scope
 from bibster.gui.widgets import literal
 from bibster.gui.workspace import Workspace
 
-_MOST_ON_CALL = 15
-"""The most similar. A large group would fill the screen."""
-
 
 class ScopeMenu(QMenu):
     chosen = Signal(object)
@@ -62,9 +59,8 @@ class ScopeMenu(QMenu):
             action.deleteLater()
         around = self._workspace.neighbourhood
         known = sorted(around.colleagues, key=lambda colleague: colleague.name)
-        called = [c.id for c in around.colleagues if c.entries and not c.online and c.id in around.on_call]
-        absent = {*(self._scope or ()), *called[:_MOST_ON_CALL]}
-        self._colleagues = {self._offer(flagged(c)): c.id for c in known if c.online or c.id in absent}
+        offered = {*(self._scope or ()), *(c.id for c in around.listed if c.online or c.id in around.on_call)}
+        self._colleagues = {self._offer(flagged(c)): c.id for c in known if c.id in offered}
         for action in self._colleagues:
             action.triggered.connect(self._ticked)
         self._heading.setVisible(bool(self._colleagues))

@@ -90,11 +90,8 @@ def all_lines(
     yield Line("All colleagues", COLLEAGUES, ("account-group-outline",), shared)
     yield from (_group(each, neighbourhood) for each in overview.groups)
     # Someone who came, shared nothing and left would only be clutter.
-    listed = (
-        c
-        for c in neighbourhood.colleagues
-        if c.online or ((c.entries or c.new_key) and not c.blocked) or c.id == here.id
-    )
+    worthy = {c.id for c in neighbourhood.listed if c.online or ((c.entries or c.new_key) and not c.blocked)}
+    listed = (c for c in neighbourhood.colleagues if c.id in worthy or c.id == here.id)
     yield from (_colleague(c, neighbourhood) for c in sorted(listed, key=lambda c: (not c.online, c.name)))
     yield Line(COLLECTIONS)
     yield from collection_lines(overview, _for_collection(workspace, here))

@@ -5,6 +5,8 @@ from msgspec.structs import replace
 from network.wide.tables import needs_opendht
 
 from bibster.app import groups
+from bibster.app.colleagues import Colleague
+from bibster.gui.neighbourhood import Neighbourhood
 from bibster.network.events import IndexState
 from bibster.network.wide import availability, table
 
@@ -81,3 +83,10 @@ def test_with_nobody_online_the_window_follows_the_index(pond, index):
     pond.wait(lambda: pond.sees("214 other members listed") and pond.sees("Nothing is shared here"))
     pond.go("All colleagues")
     assert (pond.sees("Colleagues within reach"), pond.sees("No colleague")) == (True, False)
+
+
+def test_of_hundreds_whom_searches_have_called_only_the_most_similar_are_listed():
+    known = [Colleague(str(n), f"Member {n}", n % 2 == 0 or n == 299, 1 - n / 300, 5, ()) for n in range(300)]
+    ids = [each.id for each in known]
+    around = Neighbourhood(tuple(known), on_call=frozenset(ids), passing=frozenset(ids[::2]))
+    assert [each.id for each in around.listed] == [*ids[:12], "299"]

@@ -72,7 +72,8 @@ class Table:
     @property
     def nodes(self) -> int:
         """The good nodes in the routing table. While requests are under way, as they last were."""
-        self._read_routes()
+        if len(self._good) < _SMALL:  # A large one is dear to read, and a second makes little difference.
+            self._read_routes()
         return max(len(self._good), self._answered)
 
     @property
@@ -157,7 +158,7 @@ class Table:
 
     async def _keep_greeting(self) -> None:
         while True:
-            await asyncio.sleep(_GREETING_SECONDS)
+            await asyncio.sleep(_GREETING_SECONDS * (1 if len(self._good) < _SMALL else 4))
             self._read_routes()
 
     def _explore(self, pauses: Iterable[float]) -> None:
