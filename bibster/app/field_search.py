@@ -38,12 +38,12 @@ class FieldSearch:
         terms = (term for clause in parse(request.text).clauses for term in clause)
         named = ((each.condition.field, each.negated) for each in terms if isinstance(each.condition, Words))
         self._conditions = list(dict.fromkeys(each for each in named if is_custom(each[0])))
+        self._shortfalls: list[str] = []
         if self._conditions and request.peers is None:
-            call_holders(home, [request.text], stopped, request.group)
+            self._shortfalls += call_holders(home, [request.text], stopped, request.group)
         online = home.peer.status().online if self._conditions else ()
         told = dict(vocabularies(home, online, stopped))
         self._web = web_of(home, told)
-        self._shortfalls: list[str] = []
         distant = self._from_index(told, recursive)
         self._linked = {name for name, _ in self._conditions if self._web.is_linked(name)}
         self.names = names_of(home.library) if self._conditions else {}

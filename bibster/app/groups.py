@@ -7,6 +7,7 @@ from msgspec import Struct, msgpack
 from bibster.app.addresses import parsed
 from bibster.app.holdings import store_if_later
 from bibster.app.home import Home
+from bibster.app.wide_index import listed_members
 from bibster.library.groups import MAX_MEMBERS
 from bibster.model import audience
 from bibster.model.errors import BibsterError
@@ -129,8 +130,12 @@ def replace_invitation(
 
     `directories`, if any, take the place of the group's.
     """
-    nodes = _directories(directories)
+    nodes, group = _directories(directories), _group(home, id)
+    is_listed = group.is_wide and group.founder == home.identity.id
+    listed = listed_members(home, group.audience) if is_listed else []
     with home.library.change():
+        for member in listed:
+            home.library.groups.note(id, member)
         group = _group(home, id)
         if group.founder != home.identity.id:
             raise BibsterError("Only a group's founder can remove a member or replace the invitation.")

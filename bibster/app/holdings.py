@@ -26,6 +26,7 @@ from bibster.network.holdings import Affinities, Notes, Part, Publication, Setti
 from bibster.network.identity import Identity
 from bibster.network.news import News, NewsWanted
 from bibster.network.pages import PagesWanted
+from bibster.network.wide import availability
 from bibster.network.wire import BATCH_RECORDS
 from bibster.network.word_filter import word_filter
 
@@ -67,14 +68,16 @@ class LibraryHoldings:
             self._received = now[2]
             with library.snapshot():
                 groups = tuple(from_store(self._identity, each) for each in library.groups.all())
-                near = [one for each in groups if not each.is_wide for one in library.groups.members(each.id)]
+                # Without OpenDHT, a member of a group that has become wide goes on as before.
+                near = (each for each in groups if not (each.is_wide and availability.is_available()))
+                contacts = [one for each in near for one in library.groups.members(each.id)]
                 self._settings = Settings(
                     library.revision,
                     self.name,
                     frozenset(id for id, yes in library.sharing.networks().items() if yes),
                     library.acquaintances.addresses(),
                     groups,
-                    {each.id: each.addresses for each in near},
+                    {each.id: each.addresses for each in contacts},
                     library.acquaintances.blocked(),
                     self.hub,
                     {

@@ -133,11 +133,15 @@ class Scout:
         if not indexed:
             return
         home, stopped, now = self._home, self._ending.is_set, time.monotonic()
+
+        def call(text: str) -> bool:
+            return not call_holders(home, [text], stopped)
+
         searches = [each.query for each in home.library.watches.all()]
         searches += [each.text for each in home.hub.mailbox.subscriptions()] if home.hub else []
         for text in sorted(set(searches))[:MAX_WATCHES]:
             state = [audience for audience, _ in indexed], now // _INDEX_SECONDS
-            yield _Errand(("holders", text), state, partial(call_holders, home, [text], stopped), False)
+            yield _Errand(("holders", text), state, partial(call, text), False)
         read = partial(hear_from_index, home, stopped)
         yield _Errand("filed topics", (indexed, now // _TOPICS_SECONDS), read, urgent=False)
 

@@ -14,7 +14,7 @@ from bibster.network.router import Router
 from bibster.network.wire import batches
 from bibster.network.workers import Tasks, in_pool
 
-GoOn = Callable[[Look, Callable[[Part], None]], Awaitable[bool]]
+GoOn = Callable[[Look, Callable[[Part], bool]], Awaitable[bool]]
 """Answers from the index of a wide group, and returns whether it did so in full."""
 log = logging.getLogger(__name__)
 
@@ -53,8 +53,10 @@ class Answering:
     async def _follow(self, look: Look, name: str) -> None:
         """It waits for other peers, which would take up a worker for nothing."""
 
-        def send(part: Part) -> None:
+        def send(part: Part) -> bool:
+            """Returns whether more is wanted."""
             self._carry_out(self._router.answer(look.question, name, part))
+            return self._router.is_open(look.question)
 
         complete = False
         try:

@@ -22,6 +22,8 @@ class IndexWanted(Struct, frozen=True):
     """Whether the following of those links is handed on from member to member."""
     topics: dict[str, bytes] | None = None
     """Asks for members' own topics, unless they are of the edition that is given for that member."""
+    members: bool = False
+    """Asks for every member who is listed now, each as a `Member` in `mapping`."""
 
 
 class Request(Struct, frozen=True):

@@ -30,6 +30,7 @@ from bibster.network.wire import MAX_CHARTER, ProtocolError, Signed, decode
 _SUITE = Suite(KEM.X25519, KDF.HKDF_SHA256, AEAD.CHACHA20_POLY1305)
 _SEALING = b"bibster group secret"
 _LABEL = 16
+SEALS_PER_PART = 64
 
 
 class Group(Struct, frozen=True):
@@ -114,6 +115,12 @@ def rekeyed(identity: Identity, rekey: Rekey, known: Iterable[Group]) -> Group |
     return replace(new, secret=next(fitting, b""), seals=rekey.seals)
 
 
+def in_parts(seals: tuple[bytes, ...]) -> dict[bytes, tuple[bytes, ...]]:
+    """So many as fit a value of the index, by their hash."""
+    parts = (seals[at : at + SEALS_PER_PART] for at in range(0, len(seals), SEALS_PER_PART))
+    return {_hash(msgpack.encode(each)): each for each in parts}
+
+
 def sealing_key(identity: Identity) -> bytes:
     return identity.opening_key.public_key().public_bytes_raw()
 
@@ -137,6 +144,8 @@ def _chartered(identity: Identity, draft: Charter, members: Iterable[Member]) ->
     sealed = {id: _sealed(key, secret) for id, key in keys.items()}
     seals = tuple(sorted(_label(secret, id) + seal for id, seal in sealed.items() if seal))
     charter = replace(draft, secret_hash=_hash(secret), seals_hash=_hash(b"".join(map(_hash, seals))))
+    if charter.directories:
+        charter = replace(charter, parts_hash=_hash(b"".join(in_parts(seals))))
     return Group(identity.id, identity.sign(charter), charter, secret, seals)
 
 

@@ -148,6 +148,8 @@ class Charter(Tagged, frozen=True, omit_defaults=True):
     seals_hash: Digest
     directories: Addresses = ()
     """Nodes of the wide-area index. A group with any is a wide one."""
+    parts_hash: Digest = b""
+    """In a wide group, of the hashes of the parts in which the seals are filed."""
 
 
 class Claim(Struct, frozen=True):

@@ -40,9 +40,10 @@ def test_members_can_find_what_is_shared_with_the_group_and_nothing_else(make_ho
     group = founded(home.identity, "Community", (("directory.example", 4222),))
     owner(home, group.audience)
     shared = home._holdings.publication(group.audience)
-    reader = Reader(Pinboard(Writer(home.identity, group).buckets(shared, ROOT)), group)
+    board = Pinboard(Writer(home.identity, group).buckets(shared, ROOT))
 
     def is_hit(text):
+        reader = Reader(board, group)
         plan = Plan(parse(text), reader.cipher)
         assert plan.stages, text
         return bool(asyncio.run(reader.hits(plan, ROOT)))

@@ -13,8 +13,12 @@ from bibster.app.scouting import Scout
 from bibster.app.sharing import share
 from bibster.app.standing_searches import catch_up, watch
 from bibster.model.errors import BibsterError
+from bibster.model.fields import FieldLink
+from bibster.model.groups import Member
+from bibster.network import invitations
 from bibster.network.switchboard import Switchboard
-from bibster.network.wide import availability, finder, questions, reach, shards
+from bibster.network.wide import availability, finder, membership, questions, reach, shards
+from bibster.network.wide.filing import Filing
 
 from support import LOOPBACK, eventually, import_text, stored
 
@@ -120,21 +124,30 @@ def test_what_is_unshared_or_blocked_is_not_found(community):
     assert "Bob" not in online(me)
 
 
-def test_a_removed_member_is_ignored_and_one_who_was_away_gets_the_new_secret(community):
+def test_a_removed_member_is_ignored_and_one_who_was_away_gets_the_new_secret(community, monkeypatch):
     community.keep_no_companions()
-    me, ada, eve = community.member("Me", PHONG), community.member("Ada", CODD), community.member("Eve", GRAY)
+    for name in ("_FIRST_PAUSE", "_SURVEY_SECONDS"):  # The founder has yet to see the others.
+        monkeypatch.setattr(membership, name, 1000)
+    listed(me := community.member("Me", PHONG))
+    ada, eve = community.member("Ada", CODD), community.member("Eve", GRAY)
     listed(me, ada, eve)
-    eventually(lambda: len(groups.my_groups(me)[0].members) == 2)
     ada.close()
-    groups.replace_invitation(me, community.group.id, [eve.identity.id])
+    renewed = groups.replace_invitation(me, community.group.id, [eve.identity.id])
+    assert [each.name for each in renewed.members] == ["Ada"]
     listed(me)
-    assert found(me, "transaction") == []
+    assert found(me, "transaction") == found(eve, "illumination") == []
+    secrets, sit_in = set(), Filing.sit_in
+
+    def noted(filing, shard):
+        secrets.add(filing._group.secret)
+        sit_in(filing, shard)
+
+    monkeypatch.setattr(Filing, "sit_in", noted)
     with Home(ada.path, LOOPBACK) as back:
-        community.serve(back).peer.settle()
-        listed(back)
+        listed(community.serve(back))
         assert found(back, "illumination") == ["phong75"]
         assert found(me, "relational") == ["codd70"]
-    assert found(eve, "illumination") == []
+    assert secrets == {invitations.read(groups.invitation(me, renewed.id))[0].secret}
     assert "removed you" in eventually(lambda: groups.my_groups(eve)[0].trouble)
 
 
@@ -203,7 +216,9 @@ def test_a_directory_that_does_not_answer_is_named(community):
         state.trouble
         == f"No directory node answers ({community.directory.address}: it does not answer on that UDP port)."
     )
-    assert "cannot be reached" in answers(me, "banks").notes[0]
+    me.library.fields.link(FieldLink("dataset", "same", "corpus"))
+    for text in ("banks", "dataset:banks"):
+        assert ["cannot be reached" in each for each in answers(me, text).notes] == [True]
 
 
 def test_without_opendht_the_invitation_is_refused_and_the_rest_works(community, make_home, monkeypatch):
@@ -212,5 +227,7 @@ def test_without_opendht_the_invitation_is_refused_and_the_rest_works(community,
     with pytest.raises(BibsterError, match=r"You cannot join “Community”.*bibster\[wide\]"):
         groups.join(ada, community.invitation)
     assert groups.my_groups(ada) == []
+    me.library.groups.note(community.group.id, Member(ada.identity.id, addresses=((LOOPBACK, 1),)))
+    assert list(me._holdings.settings().contacts) == [ada.identity.id]
     assert "bibster[wide]" in me.peer.serve().index[0].trouble
     assert found(me, "banks") == []

@@ -54,8 +54,8 @@ class Filing:
         self.shard = shard
         self._keep()
 
-    def pass_on_secret(self) -> None:
-        self._succession = succession.values_of(self._group)
+    def pass_on_seals(self, group: Group) -> None:
+        self._succession = succession.values_of(group)
         self._keep()
 
     def end(self, is_leaving: bool, is_closing: bool) -> None:

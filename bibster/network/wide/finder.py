@@ -67,9 +67,13 @@ async def holders(
     read.sort(key=lambda each: nearness(each.shard, subject, own), reverse=True)
     everyone = [(each, id) for each in read for id in each.hits]
     chosen = {id for _, id in everyone[: effort.members]}
-    found = await asyncio.gather(*(_confirmed(reader, each, chosen, known) for each in read))
-    listed = list({each.id: each for some in found for each in some}.values())
-    return Findings(listed, max(len(everyone) - effort.members, 0), not waiting, has_gaps)
+    found = [
+        one
+        for some in await asyncio.gather(*(_confirmed(reader, e, chosen, known) for e in read))
+        for one in some
+    ]
+    listed = list({each.id: each for each in found if each}.values())
+    return Findings(listed, max(len(everyone) - effort.members, 0), not waiting, has_gaps or None in found)
 
 
 async def _hits(reader: Reader, plan: Plan, shard: Shard) -> dict[str, list[Hit]] | None:
@@ -86,18 +90,20 @@ async def _hits(reader: Reader, plan: Plan, shard: Shard) -> dict[str, list[Hit]
 
 async def _confirmed(
     reader: Reader, read: _Shard, chosen: Collection[str], known: Mapping[str, Listed]
-) -> list[Listed]:
+) -> list[Listed | None]:
+    """With None for each whose listing could not be read."""
     ids = [id for id in read.hits if id in chosen]
     listed = {id: known[id] for id in ids if id in known and _has_entries(known[id])}
     if len(ids) - len(listed) > _ONE_BY_ONE or not all(read.hits.values()):
         listed |= {each.id: each for each in await reader.listings("roster", read.shard) or ()}
-    others = await asyncio.gather(*(reader.listed(id) for id in ids if id not in listed))
-    return [
-        each
-        for each in (*(listed[id] for id in ids if id in listed), *others)
-        if each and _has_entries(each)
-        if not read.hits[each.id] or any(hit.is_signed_by(each) for hit in read.hits[each.id])
-    ]
+
+    async def confirmed(id: str) -> list[Listed | None]:
+        if (found := [listed[id]] if id in listed else await reader.listings("member", id)) is None:
+            return [None]
+        theirs, hits = (each for each in found if each.id == id and _has_entries(each)), read.hits[id]
+        return [each for each in theirs if not hits or any(hit.is_signed_by(each) for hit in hits)]
+
+    return [each for some in await asyncio.gather(*map(confirmed, ids)) for each in some]
 
 
 def _has_entries(listed: Listed) -> bool:

@@ -19,6 +19,7 @@ class Harvest:
         self._values: dict[bytes, None] = {}
         self._size = 0
         self._heard = math.inf
+        self._has_overflowed = False
 
     @property
     def values(self) -> list[bytes]:
@@ -32,6 +33,11 @@ class Harvest:
     def may_lack_some(self) -> bool:
         return self._size > _BURST and self.has_heard and not self.has_lulled()
 
+    def outcome(self, finished: bool | None) -> list[bytes] | None:
+        """`finished` is None if we stopped waiting. What junk may have crowded out must not pass for all."""
+        is_answered = finished or (finished is None and self.has_heard)
+        return self.values if is_answered and not self._has_overflowed else None
+
     def begin(self) -> None:
         """What has come so far was stored on this node, and says nothing of what others will send."""
         self._heard = math.inf
@@ -44,6 +50,8 @@ class Harvest:
             self._size += len(data) + _BYTES_AROUND_A_VALUE
             self._values[data] = None
             self._heard = time.monotonic()
+        else:
+            self._has_overflowed = True
         return True
 
     def has_lulled(self) -> bool:

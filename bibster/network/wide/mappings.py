@@ -16,12 +16,15 @@ from bibster.network.holdings import Part
 from bibster.network.inquiries import Listener
 from bibster.network.wide.field_walk import MAX_HOPS, FieldWalk, Hear
 from bibster.network.wide.membership import Membership
-from bibster.network.wide.questions import Questions
+from bibster.network.wide.questions import Questions, cut_off
+from bibster.network.wide.reader import Reader
 from bibster.network.wide.records import Fields, OwnTopics
 from bibster.network.wire import Malformed, Signed, decode
 
 _MOST_TOPICS = 64
 """Members whose topics are read in one go."""
+_MOST_WALKS = 8
+"""For others, at once. Whoever is refused goes on by itself."""
 _REMEMBERED = 10_000
 _SIGN_OF_LIFE_SECONDS = 2.0
 
@@ -29,6 +32,7 @@ _SIGN_OF_LIFE_SECONDS = 2.0
 class Mappings:
     def __init__(self, own_id: str, questions: Questions) -> None:
         self._id, self._questions = own_id, questions
+        self._walks = 0
         self._taken: dict[tuple[bytes, bytes], None] = {}
         """Each walk and token that was handed to us. Branches do not know of each other."""
 
@@ -38,13 +42,17 @@ class Mappings:
 
         hops = MAX_HOPS if wanted.recursive else 0
         start = Follow(membership.group.audience, secrets.token_bytes(16), wanted.fields, (), hops)
-        if not await membership.in_touch() or await self._walk(membership, start, found):
+        if not await membership.in_touch():
+            return cut_off(membership)
+        if await self._walk(membership, membership.reader, start, found):
             return Finished()
         name = display_name(membership.group.charter.name)
         return Finished(shortfalls=(f"Not all the links between fields in “{name}” could be followed.",))
 
-    async def go_on(self, membership: Membership, follow: Follow, send: Callable[[Part], None]) -> bool:
+    async def go_on(self, membership: Membership, follow: Follow, send: Callable[[Part], bool]) -> bool:
         """For a member who has handed a walk on to us. Returns whether it was followed to the end."""
+        if self._walks >= _MOST_WALKS:
+            return False
         tokens = tuple(each for each in follow.tokens if (follow.walk, each) not in self._taken)
         self._taken |= dict.fromkeys((follow.walk, each) for each in tokens)
         self._taken = dict.fromkeys(list(self._taken)[-_REMEMBERED:])
@@ -52,13 +60,15 @@ class Mappings:
         def found(id: str, signed: Signed, fields: Fields) -> None:
             send(Part(mapping=msgpack.encode(signed)))
 
-        walking = asyncio.create_task(self._walk(membership, replace(follow, tokens=tokens), found))
+        start = replace(follow, tokens=tokens)
+        walking = asyncio.create_task(self._walk(membership, membership.reader_for_others, start, found))
+        self._walks += 1
         try:
-            while not walking.done():
-                send(Part())
+            while not walking.done() and send(Part()):
                 await asyncio.wait([walking], timeout=_SIGN_OF_LIFE_SECONDS)
-            return walking.result()
+            return walking.done() and walking.result()
         finally:
+            self._walks -= 1
             walking.cancel()
 
     async def topics(self, membership: Membership, known: Mapping[str, bytes], tell: Listener) -> Finished:
@@ -76,9 +86,13 @@ class Mappings:
         return Finished()
 
     async def _walk(
-        self, membership: Membership, start: Follow, found: Callable[[str, Signed, Fields], None]
+        self,
+        membership: Membership,
+        reader: Reader,
+        start: Follow,
+        found: Callable[[str, Signed, Fields], None],
     ) -> bool:
-        walk = FieldWalk(membership.reader, self._id, start, partial(self._hand_on, membership), found)
+        walk = FieldWalk(reader, self._id, start, partial(self._hand_on, membership), found)
         await walk.run()
         return walk.is_whole
 

@@ -1,13 +1,12 @@
 """One member's life in one wide group, under one secret: it takes a seat, looks around, and keeps company."""
 
 import asyncio
+import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
 from bibster.model.errors import BibsterError
-from bibster.model.groups import Member
-from bibster.model.peers import display_name
 from bibster.network.effects import Effect
 from bibster.network.events import IndexState
 from bibster.network.groups import Group, sealing_key
@@ -29,6 +28,9 @@ _FIRST_PAUSE = 2.0
 _SURVEY_SECONDS = 60.0
 _SURVEY_SECONDS_EACH = 5.0
 """More for each listing that a survey reads, which keeps its cost a second the same."""
+_LONGEST_PAUSE = 1200.0
+"""The founder is to see every listing before it expires."""
+_NAP_SECONDS = 10.0
 _RETRY_SECONDS = 0.5
 _GREETING_SECONDS = 1.5
 """How long a command waits for companions."""
@@ -51,6 +53,8 @@ class Surroundings(NamedTuple):
 class Membership:
     def __init__(self, group: Group, uplink: Uplink, around: Surroundings) -> None:
         self.group, self.reader = group, Reader(uplink.table, group)
+        self.reader_for_others = Reader(uplink.table, group)
+        """So that their walks along links hold up no search of ours."""
         self.known: dict[str, Listed] = {}
         """The others that the last survey found."""
         self.settled = asyncio.Event()
@@ -66,7 +70,7 @@ class Membership:
         if around.is_lasting:
             self._tasks.start(self._filing.run())
         if group.seals and group.founder == self._id:
-            self._filing.pass_on_secret()
+            self._filing.pass_on_seals(group)
 
     @property
     def shard(self) -> Shard:
@@ -117,69 +121,77 @@ class Membership:
     def end(self, is_leaving: bool = False, is_closing: bool = False) -> None:
         self._tasks.abandon()
         self.reader.forget()
+        self.reader_for_others.forget()
         self.settled.set()
         self._filing.end(is_leaving, is_closing)
 
     async def _keep_surveying(self) -> None:
         pause = 0.0
         while True:
-            is_done = False
-            if await self.in_touch():
-                is_done, _ = await asyncio.gather(self._survey(), self._follow_succession())
+            is_done = await self.in_touch() and await self._survey()
             if not is_done and not self._companions:
                 await self._befriend(self._remembered())
             self.settled.set()
-            longest = _SURVEY_SECONDS + _SURVEY_SECONDS_EACH * len(self.known)
+            longest = min(_SURVEY_SECONDS + _SURVEY_SECONDS_EACH * len(self.known), _LONGEST_PAUSE)
             pause = min(max(2 * pause, _FIRST_PAUSE, len(self.known) / 2), longest) if is_done else 0.0
-            await asyncio.sleep(pause or _RETRY_SECONDS)
-
-    async def _follow_succession(self) -> None:
-        outlook = await succession.outlook(self._uplink.table, self._around.identity, self.group)
-        if outlook.later:
-            self._around.carry_out(self._around.logic.rekey(outlook.later))
-            self._around.stir()
-            await asyncio.Future()  # This membership ends now, and a command is to wait for the next.
-        if self.group.seals and not outlook.is_filed:
-            self._filing.pass_on_secret()
+            due = time.time() + (pause or _RETRY_SECONDS)
+            # By the wall clock, which alone goes on while the machine sleeps.
+            while 0 < (left := due - time.time()) <= _LONGEST_PAUSE:  # noqa: ASYNC110
+                await asyncio.sleep(min(left, _NAP_SECONDS))
 
     async def _survey(self) -> bool:
         """Returns whether the index answered."""
         if not self.group.secret:
-            return True
+            return await self._is_secret_current()
         with suppress(BibsterError):  # The library is busy, and those of last time will do.
             self._affinities = await detached(self._around.holdings.affinities)
-        listed, below = await asyncio.gather(self._survey_own_shard(), self.reader.below(ROOT))
-        self._is_divided = self._is_divided if below is None else bool(below) or self.shard != ROOT
-        if listed is not None and self._is_divided:
-            further = await roster.further(
-                self.reader, self._id, self.shard, self._affinities, self.group.founder
-            )
+        reads = self._survey_own_shard(), self.reader.below(ROOT), self._is_secret_current()
+        seat, below, is_current = await asyncio.gather(*reads)
+        if not seat or not is_current:  # A removed member can read what is filed under an old secret.
+            return False
+        self._filing.sit_in(seat.shard)
+        self._is_divided = seat.shard != ROOT or (self._is_divided if below is None else bool(below))
+        if self._is_divided:
+            founder = self.group.founder
+            further = await roster.further(self.reader, self._id, seat.shard, self._affinities, founder)
             if not self._hubs or not {each.id for each in self._hubs} <= self._around.reach.online:
                 further += await self.reader.listings("hubs") or ()
-            await self._take([*self._hubs, *listed, *further])
-        return listed is not None
+            await self._take([*self._hubs, *seat.listed, *further])
+        return True
 
-    async def _survey_own_shard(self) -> list[Listed] | None:
+    async def _is_secret_current(self) -> bool:
+        if not (outlook := await succession.outlook(self._uplink.table, self.group)):
+            return False
+        if outlook.later:
+            self._around.carry_out(self._around.logic.rekey(outlook.later))
+            self._around.stir()
+            if outlook.later.charter != self.group.signed or not self.group.secret:
+                await asyncio.Future()  # This membership ends now, and a command is to wait for the next.
+        elif self.group.seals and not outlook.is_filed:
+            self._filing.pass_on_seals(self.group)
+        return True
+
+    async def _survey_own_shard(self) -> roster.Seat | None:
         filing = self._filing
-        if not (seat := await roster.seat(self.reader, self._id, filing.summary.expertise, filing.shard)):
-            return None
-        filing.sit_in(seat.shard)
-        if not self._is_divided and seat.shard == ROOT:
+        has_met_any = any(each.key for each in self._settings.wide_members.get(self.group.audience, ()))
+        seat = await roster.seat(self.reader, self._id, filing.summary.expertise, filing.shard)
+        if seat and not self._is_divided and seat.shard == ROOT:
             await self._take(seat.listed)
             # What is left is to read keys that are mostly empty, which is slow while nodes are silent.
-            is_small = len(seat.listed) <= roster.COMPANIONS and self.group.founder != self._id
-            if is_small and self._around.reach.online_in(self.group.audience):
+            if (
+                has_met_any
+                and len(seat.listed) <= roster.COMPANIONS
+                and self._around.reach.online_in(self.group.audience)
+            ):
                 self.settled.set()
-        return seat.listed
+        return seat
 
     async def _take(self, listed: list[Listed]) -> None:
         latest = {each.id: each for each in sorted(listed, key=lambda each: each.listing.number)}
         latest.pop(self._id, None)
         for id, _, told in latest.values():
             if id not in self.known or self.known[id].listing != told:
-                name, epoch = display_name(told.name), self.group.charter.epoch
-                member = Member(id, name, epoch, told.key, told.addresses, told.hub)
-                self._around.logic.note_member(self.group.id, member)
+                self._around.logic.note_member(self.group.id, latest[id].member(self.group.charter.epoch))
         self.known = {id: each for id, each in latest.items() if each.listing.key}
         self._around.stir()
         await self._befriend(await roster.contacts(self.reader, self._id, self._chosen(), self.known))

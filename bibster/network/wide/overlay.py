@@ -14,7 +14,7 @@ from bibster.network.inquiries import Asking, Listener
 from bibster.network.switchboard import Switchboard
 from bibster.network.wide.mappings import Mappings
 from bibster.network.wide.membership import Membership, Surroundings
-from bibster.network.wide.questions import Questions
+from bibster.network.wide.questions import Questions, census
 from bibster.network.wide.uplink import Uplink
 from bibster.network.workers import Tasks
 
@@ -41,7 +41,7 @@ class Overlay:
         # One with seals and no secret has been removed. One with neither may yet find its seal.
         groups = {g.audience: g for g in self._around.logic.groups if g.is_wide and (g.secret or not g.seals)}
         for audience, old in list(self._memberships.items()):
-            if audience not in groups or groups[audience].standing != old.group.standing:
+            if audience not in groups or _reign(groups[audience]) != _reign(old.group):
                 self._memberships.pop(audience).end(is_leaving=audience not in groups)
                 if audience not in groups:
                     self._around.reach.leave(audience)
@@ -53,6 +53,7 @@ class Overlay:
         for audience, group in groups.items():
             if audience not in self._memberships:
                 self._memberships[audience] = Membership(group, uplink, self._around)
+            self._memberships[audience].group = group  # It may have gained its seals.
             if (summary := summaries.get(frozenset([audience]))) is not None:
                 self._memberships[audience].update(settings, summary, self._board.own_addresses)
 
@@ -76,13 +77,15 @@ class Overlay:
         if not wanted:
             put = self._questions.to_all if request.peers is None else self._questions.to_chosen
             return await put(groups, request, tell)
+        if wanted.members:
+            return joined(await asyncio.gather(*(census(each, tell) for each in groups)))
         if wanted.fields:
             return joined(await asyncio.gather(*(self._mappings.fields(e, wanted, tell) for e in groups)))
         if (known := wanted.topics) is not None:
             return joined(await asyncio.gather(*(self._mappings.topics(e, known, tell) for e in groups)))
         return await self._questions.call(groups, request)
 
-    async def go_on(self, look: Look, send: Callable[[Part], None]) -> bool:
+    async def go_on(self, look: Look, send: Callable[[Part], bool]) -> bool:
         """Answers a member who has handed on the following of links."""
         follow = look.mapping and look.mapping.follow
         if not follow or follow.audience not in look.audiences:
@@ -111,3 +114,8 @@ class Overlay:
             except BibsterError as error:
                 self._failed = tuple(IndexState(each.audience, trouble=str(error)) for each in groups)
         return self._uplink
+
+
+def _reign(group: Group) -> object:
+    """A membership lasts as long as this stays the same."""
+    return group.charter.epoch, group.secret or bool(group.seals)

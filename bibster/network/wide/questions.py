@@ -4,12 +4,13 @@ import asyncio
 from collections.abc import Callable, Coroutine, Iterable, Sequence
 from typing import Any
 
+from msgspec import msgpack
 from msgspec.structs import replace
 
 from bibster.model.peers import display_name
 from bibster.model.query import parse
 from bibster.model.text import counted, some_of
-from bibster.network.events import Finished, Request, joined
+from bibster.network.events import Finished, Found, Request, joined
 from bibster.network.inquiries import Asking, Listener
 from bibster.network.wide import finder, roster
 from bibster.network.wide.finder import BRIEF, THOROUGH, Findings
@@ -43,7 +44,7 @@ class Questions:
         return await self._ask_online(request, tell)
 
     async def call(self, groups: Sequence[Membership], request: Request) -> Finished:
-        """Brings those online who may have a match, and asks them nothing."""
+        """Brings those online who may have a match, and asks them nothing. Only the index can fall short."""
         online = self._reach.online
 
         async def nothing(id: str) -> Finished:
@@ -58,8 +59,7 @@ class Questions:
         if membership.has_just_met_all:
             return Finished()
         if not await membership.in_touch():
-            cut_off = f"The directory of “{name}” cannot be reached, so only those who are online were asked."
-            return Finished(shortfalls=(cut_off,) if membership.state.trouble else ())
+            return cut_off(membership)
         query, effort = parse(request.text), BRIEF if request.limit else THOROUGH
         left_out = {self._id, *asked, *self._logic.router.blocked}
         found = await finder.holders(
@@ -73,8 +73,10 @@ class Questions:
             unreached = await self._bring(
                 membership, new, lambda id: answers.append(asking.create_task(ask(id)))
             )
-        short = Finished(shortfalls=tuple(_shortfalls(name, found, unreached)))
-        return joined([short, *(each.result() for each in answers)])
+        notes = [_gaps(name)] * found.has_gaps + (
+            [] if request.index else list(_shortfalls(name, found, unreached))
+        )
+        return joined([Finished(shortfalls=tuple(notes)), *(each.result() for each in answers)])
 
     async def _bring(
         self, membership: Membership, listed: Iterable[Listed | None], arrived: Callable[[str], None]
@@ -96,6 +98,26 @@ class Questions:
         return list(waiting.values())
 
 
+async def census(membership: Membership, tell: Listener) -> Finished:
+    """With the index out of reach, there is nothing to add to what is known."""
+    if (listed := await roster.everyone(membership.reader) if await membership.in_touch() else []) is None:
+        return Finished(shortfalls=(_gaps(display_name(membership.group.charter.name)),))
+    for member in (each.member(membership.group.charter.epoch) for each in listed if each.listing.key):
+        tell(Found(member.id, member.name, 0, (), mapping=msgpack.encode(member)))
+    return Finished()
+
+
+def cut_off(membership: Membership) -> Finished:
+    """A hub that is its group's only node lacks nothing."""
+    name = display_name(membership.group.charter.name)
+    note = f"The directory of “{name}” cannot be reached, so only those who are online were asked."
+    return Finished(shortfalls=(note,) if membership.state.trouble else ())
+
+
+def _gaps(group: str) -> str:
+    return f"Part of the directory of “{group}” did not answer, so members may have been missed."
+
+
 def _shortfalls(group: str, findings: Findings, unreached: list[Listed]) -> Iterable[str]:
     if unreached:
         names = some_of(sorted(display_name(each.listing.name) for each in unreached))
@@ -105,5 +127,3 @@ def _shortfalls(group: str, findings: Findings, unreached: list[Listed]) -> Iter
         yield f"At least {more} of “{group}” may have matches. Add a word to narrow the search."
     elif not findings.is_whole:
         yield f"“{group}” is too large to search whole. Those nearest the subject came first."
-    if findings.has_gaps:
-        yield f"Part of the directory of “{group}” did not answer, so members may have been missed."

@@ -14,8 +14,8 @@ from bibster.network.groups import Group
 from bibster.network.identity import verified
 from bibster.network.wide.buckets import Plan
 from bibster.network.wide.cipher import Cipher
-from bibster.network.wide.records import Dated, Holding, Listed, Listing, Posting, Step
-from bibster.network.wide.shards import MAX_DEPTH, Shard
+from bibster.network.wide.records import Dated, Holding, Listed, Listing, Posting
+from bibster.network.wide.shards import Shard, steps_from
 from bibster.network.wide.table import Table
 from bibster.network.wire import ProtocolError, Signed
 
@@ -28,7 +28,6 @@ _BRANCHES_SECONDS = 30.0
 """A new shard is rare, and its first member is to be found within a minute."""
 _AT_ONCE = 16
 """More replies at once overflow a socket's buffer."""
-_MOST_BRANCHES = 32
 _FEW = 4
 """To ask so many costs less than to read another bucket."""
 _CROWDED = ("roster", "hubs")
@@ -50,13 +49,24 @@ class Hit(NamedTuple):
         return True
 
 
+class _Get(NamedTuple):
+    began: float
+    task: asyncio.Task[list[bytes] | None]
+
+    def is_good(self, now: float) -> bool:
+        if not self.task.done():
+            return True
+        return now < self.began + _FRESH_SECONDS and not self.task.cancelled() and bool(self.task.result())
+
+
 class Reader:
     """Its methods return None for what could not be read."""
 
     def __init__(self, table: Table, group: Group) -> None:
         self._table, self._group = table, group
         self.cipher = Cipher(group.secret)
-        self._recent: dict[bytes, tuple[float, asyncio.Task[list[bytes] | None]]] = {}
+        self._recent: dict[bytes, _Get] = {}
+        self._tidied = 0.0
         self._below: dict[Shard, tuple[float, list[Shard]]] = {}
         self._turns = asyncio.Semaphore(_AT_ONCE)
 
@@ -93,13 +103,11 @@ class Reader:
                     yield id, signed, record
 
     async def below(self, shard: Shard) -> list[Shard] | None:
-        if len(shard) == MAX_DEPTH:
-            return []
         if time.monotonic() >= self._below.get(shard, (0.0,))[0]:
-            steps: list[str] | None = await self._read(self.cipher.key("below", shard), Step)
+            steps = await self._read(self.cipher.key("below", shard), str)
             if steps is None:
                 return None
-            branches = [(*shard, step) for step in sorted(set(steps))[:_MOST_BRANCHES]]
+            branches = [(*shard, step) for step in sorted(steps_from(shard).intersection(steps))]
             self._below[shard] = time.monotonic() + _BRANCHES_SECONDS, branches
         return self._below[shard][1]
 
@@ -132,14 +140,16 @@ class Reader:
         self, key: bytes, kind: type[T], is_crowded: bool = False, fresh: bool = False
     ) -> list[T] | None:
         now = time.monotonic()
-        self._recent = {
-            other: (began, task)
-            for other, (began, task) in self._recent.items()
-            if not task.done() or (now < began + _FRESH_SECONDS and task.result())
-        }
-        if fresh or key not in self._recent:
-            self._recent[key] = now, asyncio.create_task(self._get(key, is_crowded))
-        values = await asyncio.shield(self._recent[key][1])
+        if now > self._tidied + _FRESH_SECONDS:
+            self._tidied, self._recent = (
+                now,
+                {k: each for k, each in self._recent.items() if each.is_good(now)},
+            )
+        if fresh or key not in self._recent or not self._recent[key].is_good(now):
+            self._recent[key] = _Get(now, asyncio.create_task(self._get(key, is_crowded)))
+        # Others may wait for the same task, and it may be cancelled without us.
+        await asyncio.wait([task := self._recent[key].task])
+        values = None if task.cancelled() else task.result()
         return None if values is None else self.cipher.opened(key, values, kind)
 
     async def _get(self, key: bytes, is_crowded: bool) -> list[bytes] | None:

@@ -5,15 +5,15 @@ from typing import Annotated, NamedTuple
 from msgspec import Meta, Struct, field
 
 from bibster.model.fields import Vocabulary
+from bibster.model.groups import Member
 from bibster.model.own_topics import Told
+from bibster.model.peers import display_name
 from bibster.network.wire import Addresses, Count, Digest, Name, PeerId, Serial, Tagged, Token, TopicId
 
 MAX_HUBS = 3
 MAX_AREAS = 5
 MAX_BUCKET = 2048
 """Bytes of one filter. A library of more than about 20,000 entries draws more false hits."""
-
-Step = Annotated[str, Meta(max_length=16)]
 
 
 class Dated(Tagged, frozen=True, omit_defaults=True, kw_only=True):
@@ -73,3 +73,7 @@ class Listed(NamedTuple):
     id: str
     certificate: bytes
     listing: Listing
+
+    def member(self, epoch: int) -> Member:
+        told = self.listing
+        return Member(self.id, display_name(told.name), epoch, told.key, told.addresses, told.hub)

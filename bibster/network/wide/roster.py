@@ -18,6 +18,7 @@ COMPANIONS = 24
 """The members to whom a link is kept. They show as online, and recommendations come from them."""
 _CHOICE = 64
 """With fewer to choose from, more of the index is read."""
+_SHARDS_AT_ONCE = 4
 _LOYALTY = 0.1
 """What a new companion must gain in similarity, since its entries will have to be fetched."""
 
@@ -50,7 +51,7 @@ async def seat(reader: Reader, id: str, expertise: Expertise, present: Shard | N
 async def further(reader: Reader, id: str, own: Shard, affinities: Affinities, founder: str) -> list[Listed]:
     """From other shards: the members of our main topic, and those whom we have particular reason to know."""
     if id == founder:
-        return await _everyone(reader)
+        return await everyone(reader) or []
     wanted = [founder, *sorted(affinities.peers - {founder})[:COMPANIONS]]
     found = [each for each in await asyncio.gather(*map(reader.listed, wanted)) if each]
     root, area, topic, *_ = path_of(id, affinities.expertise)
@@ -98,12 +99,21 @@ async def contacts(
     ]
 
 
-async def _everyone(reader: Reader) -> list[Listed]:
-    """For the founder: at least as many as a new secret can be sealed to."""
-    found: list[Listed] = []
-    waiting = [ROOT]
-    for shard in waiting:
-        if len(found) <= MAX_PEERS and len(waiting) <= MAX_PEERS:
-            found += await reader.listings("roster", shard) or ()
-            waiting += await reader.below(shard) or ()
-    return found
+async def everyone(reader: Reader) -> list[Listed] | None:
+    """For the founder: at least as many as a new secret can be sealed to. None if any could not be read."""
+    found: dict[str, Listed] = {}
+    shards, read = [ROOT], 0
+    while shards and max(len(found), read) <= MAX_PEERS:
+        some, shards = shards[:_SHARDS_AT_ONCE], shards[_SHARDS_AT_ONCE:]
+        rosters = asyncio.gather(*(reader.listings("roster", each, fresh=True) for each in some))
+        for listed, below in zip(
+            *await asyncio.gather(rosters, asyncio.gather(*map(reader.below, some))), strict=True
+        ):
+            if listed is None or below is None:
+                return None
+            found |= {
+                e.id: e for e in listed if e.id not in found or e.listing.number > found[e.id].listing.number
+            }
+            shards += below
+        read += len(some)
+    return list(found.values())

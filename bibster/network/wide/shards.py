@@ -8,7 +8,7 @@ a search that cannot read every shard begins with those nearest its subject.
 import hashlib
 from collections.abc import Collection, Iterable, Iterator
 
-from bibster.model.topics import Expertise, areas, lineage
+from bibster.model.topics import Expertise, acm, areas, coarse, lineage
 
 SEATS = 256
 """One key then holds at most so many filters, which one reply can carry."""
@@ -25,6 +25,16 @@ def path_of(id: str, expertise: Expertise) -> Iterator[Shard]:
     main = max(areas(expertise).items(), key=lambda each: each[::-1], default=(NO_TOPIC, 0))[0]
     steps = (lineage(main)[0], main, *(str(each % _BRANCHES) for each in bytes.fromhex(id)))
     return (steps[:depth] for depth in range(MAX_DEPTH + 1))
+
+
+def steps_from(shard: Shard) -> set[str]:
+    """All that a path can take there. Signposts are not signed, and any others would only mislead."""
+    if len(shard) >= 2:
+        return set(map(str, range(_BRANCHES))) if len(shard) < MAX_DEPTH else set()
+    topics = {NO_TOPIC, *(coarse(each.id) for each in acm())}
+    if not shard:
+        return {lineage(each)[0] for each in topics}
+    return {each for each in topics if lineage(each)[0] == shard[0]}
 
 
 def has_seat(id: str, seated: Collection[str], is_sitting: bool) -> bool:

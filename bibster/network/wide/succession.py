@@ -6,73 +6,77 @@ never changes, and which a removed member has too. It learns from it only that i
 
 import asyncio
 import hashlib
-from collections.abc import Sequence
+import secrets
+from collections.abc import Iterator
 from contextlib import suppress
 from typing import Annotated, NamedTuple
 
-from msgspec import Meta, Struct, msgpack
+from msgspec import Meta, Struct
 
-from bibster.network.groups import Group, chartered_by, rekeyed
-from bibster.network.identity import Identity
+from bibster.network.groups import SEALS_PER_PART, Group, chartered_by, in_parts
 from bibster.network.messages import Rekey
 from bibster.network.wide.cipher import Cipher
 from bibster.network.wide.table import Table
 from bibster.network.wide.writer import Values
-from bibster.network.wire import MAX_PEERS, Digest, ProtocolError, Signed
+from bibster.network.wire import MAX_PEERS, ProtocolError, Signed
 
-_SEALS_PER_PART = 64
-_MOST_TRIED = 8
+_Hash = Annotated[bytes, Meta(min_length=32, max_length=32)]
 
 
 class _Manifest(Struct, frozen=True):
     charter: Signed
-    parts: Annotated[tuple[Digest, ...], Meta(max_length=MAX_PEERS // _SEALS_PER_PART + 1)]
+    parts: Annotated[tuple[_Hash, ...], Meta(min_length=1, max_length=MAX_PEERS // SEALS_PER_PART + 1)]
     """The hashes of the seals, in parts that each fit a value."""
 
 
 class Outlook(NamedTuple):
     later: Rekey | None = None
     is_filed: bool = True
-    """Whether someone keeps our present charter there."""
+    """Whether someone keeps our present seals there."""
 
 
 def values_of(group: Group) -> Values:
-    cipher, seals = _cipher(group), group.seals
-    parts = [seals[at : at + _SEALS_PER_PART] for at in range(0, len(seals), _SEALS_PER_PART)]
+    cipher, parts = _cipher(group), in_parts(group.seals)
     return [
-        *(cipher.filed(cipher.key("seals", _hash(each)), each) for each in parts),
-        cipher.filed(cipher.key("charter"), _Manifest(group.signed, tuple(map(_hash, parts)))),
+        *(cipher.filed(cipher.key("seals", digest), part) for digest, part in parts.items()),
+        cipher.filed(cipher.key("charter"), _Manifest(group.signed, tuple(parts))),
     ]
 
 
-async def outlook(table: Table, identity: Identity, group: Group) -> Outlook:
+async def outlook(table: Table, group: Group) -> Outlook | None:
+    """None if the index does not answer."""
     cipher = _cipher(group)
 
     async def part(digest: bytes) -> tuple[bytes, ...]:
         key = cipher.key("seals", digest)
         found = cipher.opened(key, await table.get(key) or [], tuple[bytes, ...])
-        return next((each for each in found if _hash(each) == digest), ())
+        return next((each for each in found if list(in_parts(each)) == [digest]), ())
 
     if (values := await table.get(cipher.key("charter"))) is None:
-        return Outlook()
-    manifests, later = cipher.opened(cipher.key("charter"), values, _Manifest), []
+        return None
+    manifests = dict(_genuine(group, cipher.opened(cipher.key("charter"), values, _Manifest)))
+    if (epoch := max(manifests, default=-1)) < group.charter.epoch:
+        return Outlook(is_filed=False)
+    latest = manifests[epoch]
+    if epoch == group.charter.epoch and group.seals:
+        return Outlook(is_filed=bool(await part(secrets.choice(latest.parts))))
+    parts = await asyncio.gather(*map(part, latest.parts))
+    # Even without its seals, a later charter ends the use of the old secret.
+    seals = tuple(seal for each in parts for seal in each) if all(parts) else ()
+    return Outlook(Rekey(latest.charter, seals) if seals or epoch > group.charter.epoch else None)
+
+
+def _genuine(group: Group, manifests: list[_Manifest]) -> Iterator[tuple[int, _Manifest]]:
+    """With their epochs. Whoever was ever invited can file others."""
     for manifest in manifests:
         with suppress(ProtocolError):
             new = chartered_by(manifest.charter)
-            if new.id == group.id and (new.charter.epoch, True) > (group.charter.epoch, bool(group.seals)):
-                later.append((new.charter.epoch, manifest))
-    for _, manifest in sorted(later, key=lambda each: -each[0])[:_MOST_TRIED]:
-        parts = await asyncio.gather(*map(part, manifest.parts))
-        rekey = Rekey(manifest.charter, tuple(seal for seals in parts for seal in seals))
-        with suppress(ProtocolError):
-            if rekey.seals and rekeyed(identity, rekey, [group]):
-                return Outlook(rekey)
-    return Outlook(is_filed=any(each.charter == group.signed for each in manifests))
+            if (
+                new.id == group.id
+                and new.charter.parts_hash == hashlib.sha256(b"".join(manifest.parts)).digest()
+            ):
+                yield new.charter.epoch, manifest
 
 
 def _cipher(group: Group) -> Cipher:
     return Cipher(group.founder.encode() + group.charter.nonce)
-
-
-def _hash(seals: Sequence[bytes]) -> bytes:
-    return hashlib.sha256(msgpack.encode(seals)).digest()

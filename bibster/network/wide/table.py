@@ -25,8 +25,8 @@ _NETWORK = 0x42696273
 """“Bibs”. Nodes ignore packets with another number, and the public OpenDHT network has 0."""
 _VALUE_TYPE = 0x4269
 _REQUESTS_PER_SECOND = 20_000
-_REQUESTS_PER_SECOND_OF_ONE_HOST = 10_000
-"""A whole laboratory may be behind one address."""
+_REQUESTS_PER_SECOND_OF_ONE_HOST = 2000
+"""A whole laboratory may be behind one address. But so may the victim of requests with a forged sender."""
 _CALL_SECONDS = 3.0
 """Enough for a second try."""
 _GET_SECONDS = 4.0
@@ -102,7 +102,7 @@ class Table:
         harvest = Harvest()
         request = partial(self._runner.dht.get, self._hash(key), harvest.take)
         finished = await self._ask(self._beginning(request, harvest), _GET_SECONDS, harvest.has_lulled)
-        return harvest.values if finished or (finished is None and harvest.has_heard) else None
+        return harvest.outcome(finished)
 
     async def get_many(self, key: bytes) -> list[bytes] | None:
         """As `get`, for a key with a value from every member. That would take eight requests for each.
@@ -124,7 +124,7 @@ class Table:
             for _ in range(round(_GET_SECONDS / _LOOK_SECONDS)):
                 if harvest.may_lack_some and not self._closed:
                     await asyncio.sleep(_LOOK_SECONDS)
-        return harvest.values if finished or (finished is None and harvest.has_heard) else None
+        return harvest.outcome(finished)
 
     async def put(self, key: bytes, value: bytes) -> bool:
         """Whether other nodes have taken it. The same bytes are the same value, whoever puts them."""
@@ -262,7 +262,10 @@ def _started(interface: str | None, port: int) -> Any:
     config = opendht.DhtConfig()
     config.setNetwork(_NETWORK)
     config.setPeerDiscovery(False, False)
-    config.setRateLimit(_REQUESTS_PER_SECOND, _REQUESTS_PER_SECOND_OF_ONE_HOST)
+    is_alone = interface and is_loopback(interface)
+    config.setRateLimit(
+        _REQUESTS_PER_SECOND, _REQUESTS_PER_SECOND if is_alone else _REQUESTS_PER_SECOND_OF_ONE_HOST
+    )
     only = {"ipv6" if is_ipv6(interface) else "ipv4": interface} if interface else {}
     dht = opendht.DhtRunner()
     dht.run(port=port, config=config, **only)

@@ -79,6 +79,7 @@ class Uplink:
             self._last_words.start(self._put(last_words))
 
     async def close(self) -> None:
+        self._tried.set()
         await self._tasks.cancel()
         await self._last_words.cancel(after=_LAST_WORDS_SECONDS)
         await self.table.close()

@@ -11,10 +11,12 @@ from msgspec.structs import replace
 
 from bibster.model.fields import Vocabulary
 from bibster.model.groups import Member
+from bibster.model.peers import MAX_NAME
 from bibster.model.query import parse
 from bibster.network.directory import LIFETIME
 from bibster.network.groups import founded, renewed, sealing_key
 from bibster.network.holdings import Publication
+from bibster.network.messages import Rekey
 from bibster.network.wide import finder, shards, succession
 from bibster.network.wide.buckets import Plan
 from bibster.network.wide.cipher import Cipher
@@ -22,7 +24,7 @@ from bibster.network.wide.reader import Reader
 from bibster.network.wide.records import Listing, Posting
 from bibster.network.wide.shards import ROOT
 from bibster.network.wide.writer import Writer
-from bibster.network.wire import MAX_PEERS
+from bibster.network.wire import MAX_CHARTER, MAX_DIRECTORY_BYTES, MAX_PEERS
 
 DIRECTORY = (("directory.example", 4222),)
 PRESENT = Listing(present=True, entries=1, key=b"key")
@@ -103,6 +105,42 @@ def test_the_latest_listing_counts_and_a_replayed_one_ends(identity_of, group, m
     assert holders(Pinboard(before), group, "relational") == set()
 
 
+def test_a_read_that_fails_or_is_cut_short_is_a_gap(identity_of, group):
+    ada, cipher = identity_of("ada"), Cipher(group.secret)
+    board = Pinboard(filed(ada, group, "relational"))
+    board.values[cipher.key("member", ada.id)] = None
+    reader = Reader(board, group)
+
+    async def look_up():
+        return await finder.holders(reader, parse("relational"), (), ROOT, (), {}, finder.BRIEF)
+
+    async def never(key):
+        asyncio.get_running_loop().call_soon(reader.forget)
+        await asyncio.Future()
+
+    assert asyncio.run(look_up()) == ([], 0, True, True)
+    reader.forget()
+    board.get_many = never
+    assert asyncio.run(look_up()) == ([], 0, True, True)
+
+
+def test_junk_signposts_hide_no_shard(identity_of, group):
+    writer = Writer(identity_of("ada"), group)
+    junk = [each for number in range(99) for each in writer.signposts((f"!{number}", "H.2"))]
+    reader = Reader(
+        Pinboard(junk, writer.signposts(("H", "H.2", "3")), writer.signposts(("H", "I.2"))), group
+    )
+    below = [asyncio.run(reader.below(("H", "H.2")[:depth])) for depth in range(3)]
+    assert below == [[("H",)], [("H", "H.2")], [("H", "H.2", "3")]]
+
+
+def test_the_longest_charter_fits(identity_of):
+    nodes = tuple((f"{number}" * 92, 65535) for number in range(3))
+    assert MAX_DIRECTORY_BYTES - 6 < len(msgpack.encode(nodes)) <= MAX_DIRECTORY_BYTES
+    group = renewed(identity_of("founder"), founded(identity_of("founder"), "😀" * MAX_NAME, nodes), [])
+    assert len(group.signed.body) + 6 <= MAX_CHARTER
+
+
 def test_a_new_word_changes_only_its_own_buckets(identity_of, group):
     words, writer = [f"w{number}" for number in range(5000)], Writer(identity_of("ada"), group)
     before, after = (set(writer.buckets(sharing(*some), ROOT)) for some in (words, [*words, "w5000"]))
@@ -120,14 +158,22 @@ def test_few_absent_words_draw_a_false_hit(identity_of):
 
 
 def test_a_new_secret_reaches_the_most_members_past_a_removed_ones_junk(identity_of, group):
-    ada, eve, key = identity_of("ada"), identity_of("eve"), sealing_key(identity_of("bob"))
+    ada, key = identity_of("ada"), sealing_key(identity_of("bob"))
     staying = [Member(f"{number:032x}", key=key) for number in range(MAX_PEERS - 1)]
     later = renewed(identity_of("founder"), group, [*staying, Member(ada.id, key=sealing_key(ada))])
-    spoilt = succession.values_of(replace(later, seals=later.seals[1:]))
-    board = Pinboard(spoilt, succession.values_of(later))
-    assert asyncio.run(succession.outlook(board, ada, group)).later.seals == later.seals
-    assert asyncio.run(succession.outlook(board, ada, later)) == (None, True)
-    assert asyncio.run(succession.outlook(Pinboard(spoilt), eve, group)) == (None, False)
+    *parts, manifest = succession.values_of(later)
+    decoys = [succession.values_of(replace(later, seals=later.seals[n:]))[-1] for n in range(1, 20)]
+
+    def outlook(known, *filed):
+        return asyncio.run(succession.outlook(Pinboard(*filed), known))
+
+    assert outlook(group, decoys, parts, [manifest]).later.seals == later.seals
+    assert (
+        outlook(group, decoys) == outlook(later, decoys, parts) == outlook(later, [manifest]) == (None, False)
+    )
+    assert outlook(later, parts, [manifest]) == (None, True)
+    assert outlook(group, parts[1:], [manifest]).later == Rekey(later.signed, ())
+    board = Pinboard(parts, [manifest])
     assert later.secret not in msgpack.encode(list(board.values.values()))
 
 

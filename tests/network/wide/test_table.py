@@ -121,14 +121,14 @@ def test_a_stored_value_cannot_be_overwritten_by_using_its_id():
     asyncio.run(run())
 
 
-def test_a_get_keeps_only_so_many_bytes(monkeypatch):
+def test_a_get_that_overflows_counts_as_unanswered(monkeypatch):
     monkeypatch.setattr(harvest, "MAX_ANSWER", 3500)
 
     async def run():
         async with tables(2) as (directory, ada):
             for number in range(5):
                 await ada.put(KEY, bytes([number]) * 1000)
-            assert len(await directory.get(KEY)) == 3
+            assert await directory.get(KEY) is None
 
     asyncio.run(run())
 
