@@ -10,16 +10,18 @@ wide_lookups.py needs.
 import argparse
 import asyncio
 import shutil
+import signal
 import tempfile
 import time
 from pathlib import Path
 from random import Random
 
 from lab_peers import prepared
-from wide_group import BIBSTER, Shelves, WideGroup, search_for
+from wide_group import BIBSTER, Shelves, WideGroup, search_for, until
 
 from bibster.app.home import Home
 from bibster.model.query import Query, parse
+from bibster.network.channel import ChannelClient
 from bibster.network.wide import finder
 from bibster.network.wide.reader import Reader
 from bibster.network.wide.shards import ROOT
@@ -34,6 +36,7 @@ _WINDOW = (2, 11)
 
 async def missing(group: WideGroup, table: Table, searches: list[str], id: str) -> list[str]:
     reader = Reader(table, group.group)
+    await reader.listings("roster", ROOT)
     found = [
         await finder.holders(reader, parse(text), (), ROOT, group.ids, {}, finder.BRIEF) for text in searches
     ]
@@ -50,14 +53,17 @@ async def measure(group: WideGroup, path: Path, waits: bool) -> None:
     began, command = time.monotonic(), [*BIBSTER, "--home", path]
     for each in (("group", "join", group.invitation), ("share", "Community")):
         assert await asyncio.to_thread(group.start("newcomer", *command, *each).wait) == 0
-    group.start("newcomer", *command, "serve")
-    while await missing(group, table, searches[:1], id):  # noqa: ASYNC110
-        await asyncio.sleep(0.5)
-    waiting = searches
-    while waiting := await missing(group, table, waiting, id):  # noqa: ASYNC110
-        await asyncio.sleep(0.5)
-    sizes = [group.traffic("newcomer")[0]]
-    print(f"All {SEARCHES} searches find it {time.monotonic() - began:.1f} s after `group join` began.")
+    server = group.start("newcomer", *command, "serve")
+    await asyncio.to_thread(server.stdout.readline)  # type: ignore[union-attr]
+    await asyncio.to_thread(until, lambda: ChannelClient(path).status().index[0].listed)
+    # Suspended, it can file no more while the searches take their time.
+    server.send_signal(signal.SIGSTOP)
+    seconds, sizes = time.monotonic() - began, [group.traffic("newcomer")[0]]
+    failed = await missing(group, table, searches, id)
+    server.send_signal(signal.SIGCONT)
+    print(
+        f"{seconds:.1f} s after `group join` began, {SEARCHES - len(failed)} of {SEARCHES} searches find it."
+    )
     print(f"Until then it sent and received {sizes[0] / 1e6:.1f} MB.", flush=True)
     if waits:
         links = [group.traffic("newcomer", "tcp")[0]]

@@ -2,8 +2,9 @@
 
 import asyncio
 import time
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Awaitable, Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
+from functools import partial
 from random import SystemRandom
 from typing import NamedTuple, TypeVar
 
@@ -21,6 +22,7 @@ from bibster.network.wire import ProtocolError, Signed
 
 T = TypeVar("T")
 D = TypeVar("D", bound=Dated)
+_Getter = Callable[[bytes], Awaitable[list[bytes] | None]]
 
 _FRESH_SECONDS = 5.0
 """A search that is being typed asks for the same keys again and again."""
@@ -28,6 +30,8 @@ _BRANCHES_SECONDS = 30.0
 """A new shard is rare, and its first member is to be found within a minute."""
 _AT_ONCE = 16
 """More replies at once overflow a socket's buffer."""
+_IN_EVERY_BUCKET = 100
+"""So many entries have a token in each."""
 _FEW = 4
 """To ask so many costs less than to read another bucket."""
 _CROWDED = ("roster", "hubs")
@@ -67,6 +71,8 @@ class Reader:
         self.cipher = Cipher(group.secret)
         self._recent: dict[bytes, _Get] = {}
         self._tidied = 0.0
+        self._expected: dict[object, set[bytes]] = {}
+        """By shard, the members who will have a filter in any bucket."""
         self._below: dict[Shard, tuple[float, list[Shard]]] = {}
         self._turns = asyncio.Semaphore(_AT_ONCE)
 
@@ -78,6 +84,9 @@ class Reader:
     async def listings(self, *words: object, fresh: bool = False) -> list[Listed] | None:
         if (found := await self.latest(Listing, *words, fresh=fresh)) is None:
             return None
+        if words[0] == "roster":
+            sure = (id for id, _, each in found if each.present and each.entries >= _IN_EVERY_BUCKET)
+            self._expected[words[1]] = set(map(bytes.fromhex, sure))
         return [Listed(id, signed.certificate, listing) for id, signed, listing in found]
 
     async def listed(self, id: str) -> Listed | None:
@@ -87,8 +96,8 @@ class Reader:
         self, kind: type[D], *words: object, fresh: bool = False
     ) -> list[tuple[str, Signed, D]] | None:
         """Of each signer."""
-        key = self.cipher.key(*words)
-        if (records := await self._read(key, Signed, words[0] in _CROWDED, fresh)) is None:
+        get = self._table.get_many if words[0] in _CROWDED else self._table.get
+        if (records := await self._read(self.cipher.key(*words), Signed, get, fresh)) is None:
             return None
         found = await asyncio.to_thread(lambda: list(self.genuine(records, kind)))
         return list({each[0]: each for each in sorted(found, key=lambda each: each[2].number)}.values())
@@ -104,7 +113,7 @@ class Reader:
 
     async def below(self, shard: Shard) -> list[Shard] | None:
         if time.monotonic() >= self._below.get(shard, (0.0,))[0]:
-            steps = await self._read(self.cipher.key("below", shard), str)
+            steps = await self._read(self.cipher.key("below", shard), str, self._table.get)
             if steps is None:
                 return None
             branches = [(*shard, step) for step in sorted(steps_from(shard).intersection(steps))]
@@ -121,7 +130,9 @@ class Reader:
 
         for stage in plan.stages:
             if holders is None or len(holders) > _FEW:
-                found = await asyncio.gather(*(self._read(key(each), Posting, True) for each in stage))
+                found = await asyncio.gather(
+                    *(self._read(key(each), Posting, partial(self._bucket, shard)) for each in stage)
+                )
                 read |= {each: some for each, some in zip(stage, found, strict=True) if some is not None}
                 if None not in found:
                     holders = plan.holders({bucket: _by_member(some) for bucket, some in read.items()})
@@ -136,9 +147,7 @@ class Reader:
         SystemRandom().shuffle(hits)
         return hits
 
-    async def _read(
-        self, key: bytes, kind: type[T], is_crowded: bool = False, fresh: bool = False
-    ) -> list[T] | None:
+    async def _read(self, key: bytes, kind: type[T], get: _Getter, fresh: bool = False) -> list[T] | None:
         now = time.monotonic()
         if now > self._tidied + _FRESH_SECONDS:
             self._tidied, self._recent = (
@@ -146,15 +155,24 @@ class Reader:
                 {k: each for k, each in self._recent.items() if each.is_good(now)},
             )
         if fresh or key not in self._recent or not self._recent[key].is_good(now):
-            self._recent[key] = _Get(now, asyncio.create_task(self._get(key, is_crowded)))
+            self._recent[key] = _Get(now, asyncio.create_task(self._in_turn(get, key)))
         # Others may wait for the same task, and it may be cancelled without us.
         await asyncio.wait([task := self._recent[key].task])
         values = None if task.cancelled() else task.result()
         return None if values is None else self.cipher.opened(key, values, kind)
 
-    async def _get(self, key: bytes, is_crowded: bool) -> list[bytes] | None:
+    async def _in_turn(self, get: _Getter, key: bytes) -> list[bytes] | None:
         async with self._turns:
-            return await (self._table.get_many if is_crowded else self._table.get)(key)
+            return await get(key)
+
+    async def _bucket(self, shard: Shard, key: bytes) -> list[bytes] | None:
+        def seem_all(values: list[bytes]) -> bool:
+            """Values are lost by the dozen, so a loss would include some of those that we expect."""
+            expected = self._expected.get(shard, set())
+            members = {each.member for each in self.cipher.opened(key, values, Posting)}
+            return expected <= members and 2 * len(expected) >= len(members)
+
+        return await self._table.get_many(key, seem_all)
 
 
 def _by_member(postings: Sequence[Posting]) -> dict[bytes, list[bytes]]:

@@ -104,11 +104,14 @@ class Table:
         finished = await self._ask(self._beginning(request, harvest), _GET_SECONDS, harvest.has_lulled)
         return harvest.outcome(finished)
 
-    async def get_many(self, key: bytes) -> list[bytes] | None:
+    async def get_many(
+        self, key: bytes, seem_all: Callable[[list[bytes]], bool] = lambda values: False
+    ) -> list[bytes] | None:
         """As `get`, for a key with a value from every member. That would take eight requests for each.
 
         A listener is sent them all at once, but is never told that it has them all. So we also ask for a
         value that is not there, twice: that finds the holders, and then comes back behind what they send.
+        After a burst it waits for what was lost, unless the values `seem_all` there.
         """
         if self._closed or not self._runner.can_listen:
             return await self.get(key)
@@ -122,8 +125,9 @@ class Table:
             if finished:
                 await self._ask(probe, _GET_SECONDS, harvest.has_lulled)
             for _ in range(round(_GET_SECONDS / _LOOK_SECONDS)):
-                if harvest.may_lack_some and not self._closed:
-                    await asyncio.sleep(_LOOK_SECONDS)
+                if self._closed or not harvest.may_lack_some or seem_all(harvest.values):
+                    break
+                await asyncio.sleep(_LOOK_SECONDS)
         return harvest.outcome(finished)
 
     async def put(self, key: bytes, value: bytes) -> bool:

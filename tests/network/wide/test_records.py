@@ -38,7 +38,7 @@ class Pinboard:
         for key, value in (each for values in filed for each in values):
             self.values[key].append(value)
 
-    async def get(self, key):
+    async def get(self, key, seem_all=None):
         return self.values[key]
 
     get_many = get
@@ -114,7 +114,7 @@ def test_a_read_that_fails_or_is_cut_short_is_a_gap(identity_of, group):
     async def look_up():
         return await finder.holders(reader, parse("relational"), (), ROOT, (), {}, finder.BRIEF)
 
-    async def never(key):
+    async def never(key, seem_all):
         asyncio.get_running_loop().call_soon(reader.forget)
         await asyncio.Future()
 
