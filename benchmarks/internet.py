@@ -59,15 +59,17 @@ class Internet(Lan):
         self._run("nft", _SHIELD.format(self.addresses[host]))
 
     def delay(self, seconds: float) -> None:
-        """Of each packet between the sites that there are now. Not every kernel has netem."""
-        command = [*self.inside("router"), sys.executable, __file__, str(seconds)]
-        process = self.enter_context(subprocess.Popen(command, stdout=subprocess.PIPE))
-        self.callback(process.kill)
+        """A process takes the router's place, and holds each packet. Not every kernel has netem."""
+        process = self.start("router", sys.executable, __file__, seconds, len(self.addresses))
         assert process.stdout
         process.stdout.readline()
-        self._run("sh", "-c", "for each in /proc/sys/net/ipv4/conf/*/rp_filter; do echo 0 > $each; done")
-        rules = (f"rule add iif e{number + 1} table 1" for number in range(len(self.addresses)))
-        self.ip("router", "link set slow txqueuelen 50000 up", "route add default dev slow table 1", *rules)
+        for number, (host, address) in enumerate(self.addresses.items(), 1):
+            self.ip("router", f"link set slow{number} netns {self.file_of(host).name}")
+            self.ip(
+                host,
+                f"link set slow{number} txqueuelen 5000 up",
+                f"route replace default dev slow{number} src {address}",
+            )
 
     def traffic(self, host: str, protocol: str = "") -> tuple[int, int]:
         """The bytes and packets that it has sent and received since this was first asked, with IP headers."""
@@ -83,23 +85,25 @@ class Internet(Lan):
         subprocess.run([*self.inside("router"), *command], check=True)
 
 
-def _hold_packets(seconds: float) -> NoReturn:
-    device = os.open("/dev/net/tun", os.O_RDWR)
-    fcntl.ioctl(device, _TUNSETIFF, struct.pack("16sH", b"slow", _TUN_WITHOUT_HEADER))
+def _hold_packets(seconds: float, sites: int) -> NoReturn:
+    devices = {number: os.open("/dev/net/tun", os.O_RDWR) for number in range(1, sites + 1)}
     held: queue.SimpleQueue[tuple[float, bytes]] = queue.SimpleQueue()
 
-    def take() -> None:
+    def take(device: int) -> None:
         while packet := os.read(device, 65536):
             held.put((time.monotonic() + seconds, packet))
 
-    threading.Thread(target=take, daemon=True).start()
+    for number, device in devices.items():
+        fcntl.ioctl(device, _TUNSETIFF, struct.pack("16sH", b"slow%d" % number, _TUN_WITHOUT_HEADER))
+        threading.Thread(target=take, args=[device], daemon=True).start()
     print("ready", flush=True)
     while True:
         due, packet = held.get()
         if (early := due - time.monotonic()) > 0:
             time.sleep(early)
-        os.write(device, packet)
+        if packet[16:18] == bytes([198, 18]) and packet[18] in devices:
+            os.write(devices[packet[18]], packet)
 
 
 if __name__ == "__main__":
-    _hold_packets(float(sys.argv[1]))
+    _hold_packets(float(sys.argv[1]), int(sys.argv[2]))
