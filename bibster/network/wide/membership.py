@@ -126,18 +126,19 @@ class Membership:
         self._filing.end(is_leaving, is_closing)
 
     async def _keep_surveying(self) -> None:
-        pause = 0.0
+        pause, retry = 0.0, _RETRY_SECONDS
         while True:
-            is_done = await self.in_touch() and await self._survey()
+            is_in_touch = await self.in_touch()
+            is_done = is_in_touch and await self._survey()
             if not is_done and not self._companions:
                 await self._befriend(self._remembered())
             self.settled.set()
-            longest = min(_SURVEY_SECONDS + _SURVEY_SECONDS_EACH * len(self.known), _LONGEST_PAUSE)
-            pause = min(max(2 * pause, _FIRST_PAUSE, len(self.known) / 2), longest) if is_done else 0.0
-            due = time.time() + (pause or _RETRY_SECONDS)
-            # By the wall clock, which alone goes on while the machine sleeps.
-            while 0 < (left := due - time.time()) <= _LONGEST_PAUSE:  # noqa: ASYNC110
-                await asyncio.sleep(min(left, _NAP_SECONDS))
+            if is_done:
+                longest = min(_SURVEY_SECONDS + _SURVEY_SECONDS_EACH * len(self.known), _LONGEST_PAUSE)
+                pause, retry = min(max(2 * pause, _FIRST_PAUSE, len(self.known) / 2), longest), _RETRY_SECONDS
+            else:
+                pause, retry = 0.0, min(2 * retry, _SURVEY_SECONDS) if is_in_touch else _RETRY_SECONDS
+            await _nap(pause or retry)
 
     async def _survey(self) -> bool:
         """Returns whether the index answered."""
@@ -223,3 +224,10 @@ class Membership:
         if not self.settled.is_set():
             async for _ in self._around.reach.each(self.group.audience, contacts, _GREETING_SECONDS):
                 pass
+
+
+async def _nap(seconds: float) -> None:
+    """By the wall clock, which alone goes on while the machine sleeps."""
+    due = time.time() + seconds
+    while 0 < (left := due - time.time()) <= seconds + _NAP_SECONDS:  # noqa: ASYNC110
+        await asyncio.sleep(min(left, _NAP_SECONDS))

@@ -73,9 +73,9 @@ class Questions:
             unreached = await self._bring(
                 membership, new, lambda id: answers.append(asking.create_task(ask(id)))
             )
-        notes = [_gaps(name)] * found.has_gaps + (
-            [] if request.index else list(_shortfalls(name, found, unreached))
-        )
+        notes = [_gaps(name)] if found.has_gaps else []
+        if not request.index:
+            notes += _shortfalls(name, found, unreached)
         return joined([Finished(shortfalls=tuple(notes)), *(each.result() for each in answers)])
 
     async def _bring(

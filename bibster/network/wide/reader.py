@@ -150,10 +150,8 @@ class Reader:
     async def _read(self, key: bytes, kind: type[T], get: _Getter, fresh: bool = False) -> list[T] | None:
         now = time.monotonic()
         if now > self._tidied + _FRESH_SECONDS:
-            self._tidied, self._recent = (
-                now,
-                {k: each for k, each in self._recent.items() if each.is_good(now)},
-            )
+            self._tidied = now
+            self._recent = {other: each for other, each in self._recent.items() if each.is_good(now)}
         if fresh or key not in self._recent or not self._recent[key].is_good(now):
             self._recent[key] = _Get(now, asyncio.create_task(self._in_turn(get, key)))
         # Others may wait for the same task, and it may be cancelled without us.
