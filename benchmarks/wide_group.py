@@ -19,6 +19,7 @@ from bibster.model.text import words
 from bibster.network import invitations
 from bibster.network.groups import founded
 from bibster.network.identity import Identity
+from bibster.network.wide import roster
 
 BIBSTER = [sys.executable, "-m", "bibster"]
 SITES = [f"s{number}" for number in range(5)]
@@ -64,7 +65,7 @@ class WideGroup(Internet):
             self.invitation = invitations.written(self.group, [])
             self.start("directory", *BIBSTER, "directory", "--port", "4222")
             script = Path(__file__).with_name("wide_members.py")
-            words = self.shelves.path, self._folder, self.shelves.entries, self.invitation
+            words = self.shelves.path, self._folder, self.shelves.entries, roster.COMPANIONS, self.invitation
             for site in SITES:
                 self.site(site)
                 self._sites[site] = self.start(site, sys.executable, script, *words)

@@ -161,7 +161,7 @@ def main() -> None:
     arguments = parser.parse_args()
     random = Random(0)
     prepare_process()
-    roster.COMPANIONS = 0  # Of the asker alone, so that its first search pays for every link.
+    roster.COMPANIONS = 0  # Links play no part in a look-up, and thousands would take up the machine.
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
         with WideGroup(Shelves(arguments.data, arguments.homes or folder, 200, ENTRIES), folder) as group:

@@ -23,6 +23,7 @@ from bibster.network.groups import Group
 from bibster.network.holdings import Affinities, Notes, Publication, Settings, Summary
 from bibster.network.identity import Identity
 from bibster.network.node import Node
+from bibster.network.wide import roster
 
 
 def shelf_of(number: int, entries: int) -> str:
@@ -80,6 +81,7 @@ async def _serve(home: Home, folder: Path, entries: int, group: Group) -> None:
 
 if __name__ == "__main__":
     prepare_process()
-    library, folder, entries, invitation = sys.argv[1:]
+    library, folder, entries, companions, invitation = sys.argv[1:]
+    roster.COMPANIONS = int(companions)
     with suppress(KeyboardInterrupt):
         asyncio.run(_serve(Home(Path(library)), Path(folder), int(entries), invitations.read(invitation)[0]))

@@ -2,6 +2,7 @@
 
 import asyncio
 import hashlib
+import heapq
 import re
 import socket
 import time
@@ -33,8 +34,7 @@ _GET_SECONDS = 4.0
 _LOOK_SECONDS = 0.1
 _PUT_SECONDS = 20.0
 _CLOSE_SECONDS = 0.1
-_NEIGHBOURS = 12
-"""How many of the nearest nodes tell the size of the network."""
+_NEIGHBOURS = 16
 _GREETING_SECONDS = 0.25
 _EXPLORING_SECONDS = (0.3, 0.6, 1.2, 2.5, 5.0, 10.0)
 """The pauses between a newcomer's looks around, in which those who came with it become known."""
@@ -61,7 +61,7 @@ class Table:
         )
         self.port = self._runner.place[1]
         self._waiting: set[asyncio.Future[bool]] = set()
-        self._good: set[int] = set()
+        self._good: frozenset[int] = frozenset()
         self._greeted: set[tuple[str, str, int]] = set()
         self._answered = False
         """Whether a node has answered since the routing table could last be read."""
@@ -77,13 +77,15 @@ class Table:
         return max(len(self._good), self._answered)
 
     @property
-    def size(self) -> float:
-        """Roughly how many nodes the network has, judging by how close the nearest are."""
-        if (known := self.nodes) < _NEIGHBOURS:
-            return known + 1
+    def known(self) -> frozenset[int]:
+        """The IDs of those nodes."""
+        return self._good
+
+    @property
+    def neighbours(self) -> frozenset[int]:
+        """The nearest of them, of which a node hears at once."""
         own = int(self._runner.id, 16)
-        reach = sorted(own ^ other for other in self._good)[_NEIGHBOURS - 1]
-        return _NEIGHBOURS * float(1 << 160) / reach
+        return frozenset(heapq.nsmallest(_NEIGHBOURS, self._good, key=lambda other: own ^ other))
 
     @property
     def is_idle(self) -> bool:
@@ -138,7 +140,7 @@ class Table:
         stored.id = int.from_bytes(hashlib.sha256(value).digest()[:8]) or 1
         taken = await self._ask(partial(self._runner.dht.put, self._hash(key), stored), _PUT_SECONDS)
         if taken is False:  # Cut off. Retries might keep the routing table from ever being read.
-            self._good, self._answered = set(), False
+            self._good, self._answered = frozenset(), False
         return bool(taken)
 
     def requests(self) -> int:
@@ -150,7 +152,7 @@ class Table:
         if self._closed:
             return
         self._closed = True
-        self._good, self._answered = set(), False
+        self._good, self._answered = frozenset(), False
         for outcome in self._waiting:
             settle(outcome, False)
         tasks = [task for task in (self._greeting, self._exploring) if task and task.cancel()]
@@ -189,7 +191,7 @@ class Table:
             return
         logs = map(self._runner.dht.getRoutingTablesLog, (socket.AF_INET, socket.AF_INET6))
         routes = _NODE.findall("\n".join(logs))
-        self._good = {int(id, 16) for id, _, _, state in routes if state == "[good]"}
+        self._good = frozenset(int(id, 16) for id, _, _, state in routes if state == "[good]")
         self._answered = False
         doubtful = {(id, host, int(port)) for id, host, port, state in routes if not state}
         for _, host, port in doubtful - self._greeted:

@@ -2,7 +2,6 @@
 
 import asyncio
 import contextlib
-import math
 import random
 import time
 from collections.abc import Iterable
@@ -15,8 +14,13 @@ _AT_ONCE = 24
 """Puts under way. More would overflow the socket buffer of a lone directory node."""
 _REFRESH = (0.6, 0.9)
 """Between these parts of its lifetime a value is put again: at random, so that bursts dissolve."""
-_GROWTH = 1.6
-"""A listener asks the 5 nodes nearest to a key. After such growth, 1 in 135 finds only newcomers."""
+_NEWCOMERS = 4
+"""Of the 16 nodes nearest to us. As many have come near every key, and lack what was put before.
+
+A listener asks the five nearest, so about one value in a thousand is then out of its sight.
+"""
+_MOVES, _SECONDS_FOR_A_MOVE = 16, 900.0
+"""So often in a row may all be put again for newcomers, and then once in so long."""
 _LOOK_SECONDS = 2.0
 _RETRY_SECONDS = (1.0, 60.0)
 _SLEEP_SECONDS = 120.0
@@ -28,8 +32,8 @@ class _Kept:
     due: float = 0.0
     """By the wall clock, which alone goes on while the machine sleeps."""
     stored: bool = False
-    size: float = math.inf
-    """Of the network, at its smallest since the value was put."""
+    among: frozenset[int] = frozenset()
+    """The nodes that were known when it was put."""
     retry: float = _RETRY_SECONDS[0]
 
 
@@ -38,7 +42,7 @@ class Upkeep:
         self._table = table
         self._kept: dict[Pair, _Kept] = {}
         self._putting: set[Pair] = set()
-        self._looked = time.time()
+        self._looked, self._moved = time.time(), 0.0
         self._changed = asyncio.Event()
         self._settled = asyncio.Event()
         self._settled.set()
@@ -80,12 +84,21 @@ class Upkeep:
             self._kept.update((pair, _Kept()) for pair in self._kept)
             self._settled.clear()
         elif not self._putting:
-            size = self._table.size
-            for each in self._kept.values():
-                each.size = min(each.size, size)
-                if size >= each.size * _GROWTH:
-                    each.due, each.stored = 0.0, False
-                    self._settled.clear()
+            neighbours = self._table.neighbours
+            settings = {each.among for each in self._kept.values() if each.stored}
+            outgrown = {
+                each for each in settings if len(neighbours - each) >= min(_NEWCOMERS, len(each) or 1)
+            }
+            if outgrown and self._may_move(now):
+                self._kept.update(
+                    (pair, _Kept()) for pair, each in self._kept.items() if each.among in outgrown
+                )
+                self._settled.clear()
+
+    def _may_move(self, now: float) -> bool:
+        moved = max(self._moved, now - _MOVES * _SECONDS_FOR_A_MOVE) + _SECONDS_FOR_A_MOVE
+        self._moved = moved if moved <= now else self._moved
+        return moved <= now
 
     def _due(self, now: float) -> list[Pair]:
         if not self._table.nodes:
@@ -94,7 +107,7 @@ class Upkeep:
         return sorted(due, key=lambda pair: self._kept[pair].stored)
 
     async def _put(self, pair: Pair, kept: _Kept) -> None:
-        kept.size = self._table.size
+        kept.among = self._table.known
         try:
             kept.stored = await self._table.put(*pair)
         finally:

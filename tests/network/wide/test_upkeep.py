@@ -93,7 +93,6 @@ def test_all_is_put_again_when_the_network_has_grown():
         async with tables(2) as (_, ada), keeping(ada, VALUES) as (kept, puts):
             await kept.settled()
             async with tables(3, linked=False) as newcomers:
-                await until(lambda: all(each.size == 2 for each in kept._kept.values()))
                 await asyncio.gather(*(ada.call(LOOPBACK, each.port) for each in newcomers))
                 await until(lambda: puts[:80] == VALUES * 2)
 
