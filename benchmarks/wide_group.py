@@ -25,7 +25,8 @@ BIBSTER = [sys.executable, "-m", "bibster"]
 SITES = [f"s{number}" for number in range(5)]
 _LOOPBACK = "127.0.0.1"
 _ENTRIES = 100_000
-_PATIENCE = 600
+_PATIENCE = 1200
+_CALM_SECONDS = 10
 
 
 class Shelves:
@@ -76,15 +77,22 @@ class WideGroup(Internet):
         return self
 
     def grow_to(self, members: int) -> None:
-        """Returns when all have filed what they hold, and have seen that the network has grown."""
         while (number := len(self.ids)) < members:
             self.ids.append(Identity(self._folder / f"{number}.pem").id)
             self._tell(SITES[number % len(SITES)], str(number))
-            if number % len(SITES) == len(SITES) - 1:
-                until(self._all_are_listed)
-        for _ in range(3):
-            time.sleep(10)
-            until(self._all_are_listed)
+        self.settle()
+
+    def settle(self) -> None:
+        """Waits until all have filed what they hold, and have no newcomers to file it again for."""
+
+        def stays_listed() -> bool:
+            for _ in range(_CALM_SECONDS):
+                time.sleep(1)
+                if not self._all_are_listed():
+                    return False
+            return True
+
+        until(stays_listed)
 
     def kill(self, site: str) -> None:
         self._sites.pop(site).kill()

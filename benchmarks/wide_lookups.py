@@ -32,7 +32,7 @@ from bibster.network.wide.table import Table
 ENTRIES = 500
 LOOKUPS = 40
 ASKERS = 8
-_EXPLORING_SECONDS = 22
+_EXPLORING_SECONDS = 12
 
 
 class Cost(NamedTuple):
@@ -57,14 +57,15 @@ class Asker:
         self._group, self.table = group, Table(None, 0)
         await self.table.call(*group.directory)
         await asyncio.sleep(_EXPLORING_SECONDS)
-        self._reader = Reader(self.table, group.group)
-        self._known = {each.id: each for each in await self._reader.listings("roster", ROOT) or ()}
-        await self._reader.below(ROOT)
         return self
 
-    def searches(self, random: Random, members: Sequence[int]) -> Iterator[tuple[str, str]]:
+    async def survey(self) -> None:
+        self._reader = Reader(self.table, self._group.group)
+        self._known = {each.id: each for each in await self._reader.listings("roster", ROOT) or ()}
+        await self._reader.below(ROOT)
+
+    def searches(self, random: Random, members: Sequence[int], used: set[int]) -> Iterator[tuple[str, str]]:
         """No two use the same bucket, since OpenDHT would have it at hand for a minute."""
-        used: set[int] = set()
         for _ in range(LOOKUPS):
             while True:
                 text, holder = drawn(self._group, random, members)
@@ -98,13 +99,15 @@ class Asker:
             await asyncio.sleep(0.05)
 
 
-async def by_index(group: WideGroup, random: Random, whole: bool) -> list[Cost]:
-    """Whole searches, or one key each."""
+async def by_index(group: WideGroup, random: Random) -> tuple[list[Cost], list[Cost]]:
+    """Of single keys, and of whole searches."""
     asker = await Asker().join(group)
-    searches = asker.searches(random, range(len(group.ids)))
-    work = (asker.look_up(*each) for each in searches) if whole else map(asker.read, range(LOOKUPS))
     try:
-        return [await asker.counted(each) for each in work]
+        await asyncio.to_thread(group.settle)
+        await asker.survey()
+        keys = [await asker.counted(asker.read(bucket)) for bucket in range(LOOKUPS)]
+        searches = asker.searches(random, range(len(group.ids)), set(range(LOOKUPS)))
+        return keys, [await asker.counted(asker.look_up(*each)) for each in searches]
     finally:
         await asker.table.close()
 
@@ -114,6 +117,7 @@ def by_asking_all(group: WideGroup, random: Random, folder: Path) -> list[Cost]:
     with Home(folder / f"asker{len(group.ids)}") as home:
         groups.join(home, group.invitation)
         home.peer.settle()
+        group.settle()
         costs = []
         for _ in range(5):
             text, holder = drawn(group, random, list(range(len(group.ids))))
@@ -131,10 +135,13 @@ async def after_a_kill(group: WideGroup, random: Random) -> list[Cost]:
     """From the moment of the kill, for entries of the members who are left."""
     askers = await asyncio.gather(*(Asker().join(group) for _ in range(ASKERS)))
     left = [number for number in range(len(group.ids)) if number % len(SITES) != len(SITES) - 1]
+    await asyncio.to_thread(group.settle)
+    for asker in askers:
+        await asker.survey()
     group.kill(SITES[-1])
 
     async def of(asker: Asker) -> list[Cost]:
-        return [await asker.look_up(*each) for each in asker.searches(random, left)]
+        return [await asker.look_up(*each) for each in asker.searches(random, left, set())]
 
     try:
         return [each for costs in await asyncio.gather(*map(of, askers)) for each in costs]
@@ -171,8 +178,9 @@ def main() -> None:
             print(f"{'':28} {'found':10} holders median  worst requests  packets      KB")
             for size in map(int, arguments.sizes.split(",")):
                 group.grow_to(size)
-                row(f"{size}, one key", asyncio.run(by_index(group, random, whole=False)))
-                row(f"{size}, a search's look-up", asyncio.run(by_index(group, random, whole=True)))
+                keys, searches = asyncio.run(by_index(group, random))
+                row(f"{size}, one key", keys)
+                row(f"{size}, a search's look-up", searches)
                 if not arguments.behind_nat:
                     first, *later = by_asking_all(group, random, folder)
                     row(f"{size}, asking all, first", [first])
