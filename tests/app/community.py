@@ -10,7 +10,7 @@ import pytest
 from bibster.app import groups
 from bibster.app.sharing import share
 from bibster.network.switchboard import Switchboard
-from bibster.network.wide import availability, membership, reader, roster, uplink
+from bibster.network.wide import availability, membership, reader, roster, upkeep, uplink
 from bibster.network.wide.table import Table
 
 from support import LOOPBACK, eventually
@@ -50,6 +50,7 @@ class Community:
         monkeypatch.setattr(reader, "_FRESH_SECONDS", 0)
         monkeypatch.setattr(reader, "_BRANCHES_SECONDS", 0)
         monkeypatch.setattr(reader, "_FEW", 0)
+        monkeypatch.setattr(upkeep, "_CALM_SECONDS", (0, 0))
         monkeypatch.setattr(Switchboard, "network_of", lambda board, link: None)  # As if at other sites.
         monkeypatch.setattr(membership, "_SURVEY_SECONDS", 1)
         monkeypatch.setattr(membership, "_SURVEY_SECONDS_EACH", 0.5)

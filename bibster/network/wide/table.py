@@ -33,6 +33,8 @@ _CALL_SECONDS = 3.0
 _GET_SECONDS = 4.0
 _LOOK_SECONDS = 0.1
 _PUT_SECONDS = 20.0
+_CUT_OFF = 8
+"""Puts that fail in a row. One may fail because the network is busy, and all would then be put again."""
 _CLOSE_SECONDS = 0.1
 _NEIGHBOURS = 16
 _GREETING_SECONDS = 0.25
@@ -65,6 +67,7 @@ class Table:
         self._greeted: set[tuple[str, str, int]] = set()
         self._answered = False
         """Whether a node has answered since the routing table could last be read."""
+        self._failures = 0
         self._closed = False
         self._greeting = asyncio.create_task(self._keep_greeting())
         self._exploring: asyncio.Task[None] | None = None
@@ -139,7 +142,8 @@ class Table:
         stored = self._opendht.Value(value, _VALUE_TYPE)
         stored.id = int.from_bytes(hashlib.sha256(value).digest()[:8]) or 1
         taken = await self._ask(partial(self._runner.dht.put, self._hash(key), stored), _PUT_SECONDS)
-        if taken is False:  # Cut off. Retries might keep the routing table from ever being read.
+        self._failures = 0 if taken else self._failures + (taken is False)
+        if self._failures >= _CUT_OFF:  # Retries might keep the routing table from ever being read.
             self._good, self._answered = frozenset(), False
         return bool(taken)
 

@@ -2,16 +2,19 @@
 
 import asyncio
 import contextlib
+import math
 import random
 import time
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import islice
 
 from bibster.network.wide.table import LIFETIME, MAX_VALUE, Table
 
 Pair = tuple[bytes, bytes]
 _AT_ONCE = 24
 """Puts under way. More would overflow the socket buffer of a lone directory node."""
+_URGENT = 8
 _REFRESH = (0.6, 0.9)
 """Between these parts of its lifetime a value is put again: at random, so that bursts dissolve."""
 _NEWCOMERS = 4
@@ -21,6 +24,9 @@ A listener asks the five nearest, so about one value in a thousand is then out o
 """
 _MOVES, _SECONDS_FOR_A_MOVE = 16, 900.0
 """So often in a row may all be put again for newcomers, and then once in so long."""
+_CALM_SECONDS = (1.5, 20.0)
+"""All but the most urgent values wait until our neighbours have stayed the same for so long, or at most
+for so long. Many who join together would otherwise each put everything several times."""
 _LOOK_SECONDS = 2.0
 _RETRY_SECONDS = (1.0, 60.0)
 _SLEEP_SECONDS = 120.0
@@ -43,6 +49,9 @@ class Upkeep:
         self._kept: dict[Pair, _Kept] = {}
         self._putting: set[Pair] = set()
         self._looked, self._moved = time.time(), 0.0
+        self._neighbours: frozenset[int] = frozenset()
+        self._unrest = -math.inf, -math.inf
+        """When the neighbours began to change, and when they last did."""
         self._changed = asyncio.Event()
         self._settled = asyncio.Event()
         self._settled.set()
@@ -79,12 +88,14 @@ class Upkeep:
 
     def _review(self, now: float) -> None:
         """Brings forward what can no longer be trusted to be found."""
+        if (neighbours := self._table.neighbours) != self._neighbours:
+            self._neighbours = neighbours
+            self._unrest = now if now - self._unrest[1] > _CALM_SECONDS[0] else self._unrest[0], now
         slept, self._looked = abs(now - self._looked) > _SLEEP_SECONDS, now
         if slept or not self._table.nodes:
             self._kept.update((pair, _Kept()) for pair in self._kept)
             self._settled.clear()
         elif not self._putting:
-            neighbours = self._table.neighbours
             settings = {each.among for each in self._kept.values() if each.stored}
             outgrown = {
                 each for each in settings if len(neighbours - each) >= min(_NEWCOMERS, len(each) or 1)
@@ -103,7 +114,10 @@ class Upkeep:
     def _due(self, now: float) -> list[Pair]:
         if not self._table.nodes:
             return []
-        due = [pair for pair, each in self._kept.items() if each.due <= now and pair not in self._putting]
+        first, last = self._unrest
+        is_calm = now - last >= _CALM_SECONDS[0] or now - first >= _CALM_SECONDS[1]
+        kept = islice(self._kept.items(), None if is_calm else _URGENT)
+        due = [pair for pair, each in kept if each.due <= now and pair not in self._putting]
         return sorted(due, key=lambda pair: self._kept[pair].stored)
 
     async def _put(self, pair: Pair, kept: _Kept) -> None:

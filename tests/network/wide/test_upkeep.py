@@ -21,6 +21,7 @@ VALUES = [(key(number), b"value %d" % number) for number in range(40)]
 def clock(monkeypatch):
     clock = SimpleNamespace(now=1e9, time=lambda: clock.now)
     monkeypatch.setattr(upkeep, "time", clock)
+    monkeypatch.setattr(upkeep, "_CALM_SECONDS", (0, 0))
     monkeypatch.setattr(upkeep, "_LOOK_SECONDS", 0.005)
     monkeypatch.setattr(upkeep, "_RETRY_SECONDS", (0.005, 60))
     monkeypatch.setattr(table, "_GREETING_SECONDS", 0.01)
@@ -74,6 +75,21 @@ def test_what_is_still_kept_is_refreshed_in_time_and_not_all_at_once(clock, monk
             clock.now += 0.16 * LIFETIME
             await until(lambda: len(puts) >= 39)
             assert sorted(puts) == sorted(VALUES[1:])
+
+    asyncio.run(run())
+
+
+def test_only_the_most_urgent_go_out_while_the_neighbours_are_changing(clock, monkeypatch):
+    monkeypatch.setattr(upkeep, "_CALM_SECONDS", (2, 20))
+
+    async def run():
+        async with tables(2) as (_, ada):
+            await until(lambda: ada.nodes and ada.known)
+            async with keeping(ada, VALUES) as (kept, puts):
+                await until(lambda: kept.pending == 32)
+                assert puts == VALUES[:8]
+                clock.now += 2
+                await kept.settled()
 
     asyncio.run(run())
 
