@@ -26,7 +26,7 @@ SITES = [f"s{number}" for number in range(5)]
 _LOOPBACK = "127.0.0.1"
 _ENTRIES = 100_000
 _PATIENCE = 1200
-_CALM_SECONDS = 10
+_CALM_SECONDS = 6
 
 
 class Shelves:
@@ -80,6 +80,9 @@ class WideGroup(Internet):
         while (number := len(self.ids)) < members:
             self.ids.append(Identity(self._folder / f"{number}.pem").id)
             self._tell(SITES[number % len(SITES)], str(number))
+        time.sleep(_CALM_SECONDS + members / 10)
+        for site in self._sites:
+            self._tell(site, "go")
         self.settle()
 
     def settle(self) -> None:

@@ -31,8 +31,8 @@ from bibster.network.wide.table import Table
 
 ENTRIES = 500
 LOOKUPS = 40
-ASKERS = 8
-_EXPLORING_SECONDS = 12
+ASKERS = 6
+_EXPLORING_SECONDS = 15
 
 
 class Cost(NamedTuple):

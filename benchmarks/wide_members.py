@@ -1,7 +1,8 @@
 """Many members of one wide group in one process, each a real peer with its own OpenDHT node.
 
 They take their entries from one library, in which each has a collection, and they do without zeroconf.
-Each line on standard input is the number of another member to start.
+Each line on standard input is the number of another member to start, "go", or empty. They take turns to put,
+and not between a start and "go": hundreds at once would take two cores longer than OpenDHT waits for a reply.
 """
 
 import asyncio
@@ -24,6 +25,9 @@ from bibster.network.holdings import Affinities, Notes, Publication, Settings, S
 from bibster.network.identity import Identity
 from bibster.network.node import Node
 from bibster.network.wide import roster
+from bibster.network.wide.table import Table
+
+_PUTS_AT_ONCE = 6
 
 
 def shelf_of(number: int, entries: int) -> str:
@@ -69,9 +73,20 @@ def prepare_process() -> None:
 
 async def _serve(home: Home, folder: Path, entries: int, group: Group) -> None:
     nodes: list[Node] = []
+    put, turns, go = Table.put, asyncio.Semaphore(_PUTS_AT_ONCE), asyncio.Event()
+
+    async def put_in_turn(table: Table, key: bytes, value: bytes) -> bool:
+        await go.wait()
+        async with turns:
+            return await put(table, key, value)
+
+    Table.put = put_in_turn  # type: ignore[method-assign,assignment]
     async with asyncio.TaskGroup() as running:
         while line := await asyncio.to_thread(sys.stdin.readline):
-            if line.strip().isdigit():
+            if line == "go\n":
+                go.set()
+            elif line.strip():
+                go.clear()
                 holdings = Shelved(home, group, f"Member {int(line)}", shelf_of(int(line), entries))
                 nodes.append(Node(Identity(folder / f"{int(line)}.pem"), holdings, None, lasting=True))
                 running.create_task(nodes[-1].run(0, lambda: None))

@@ -37,6 +37,7 @@ _CUT_OFF = 8
 """Puts that fail in a row. One may fail because the network is busy, and all would then be put again."""
 _CLOSE_SECONDS = 0.1
 _NEIGHBOURS = 16
+_REMEMBERED = 1024
 _GREETING_SECONDS = 0.25
 _EXPLORING_SECONDS = (0.3, 0.6, 1.2, 2.5, 5.0, 10.0)
 """The pauses between a newcomer's looks around, in which those who came with it become known."""
@@ -64,6 +65,7 @@ class Table:
         self.port = self._runner.place[1]
         self._waiting: set[asyncio.Future[bool]] = set()
         self._good: frozenset[int] = frozenset()
+        self._known = self._good
         self._greeted: set[tuple[str, str, int]] = set()
         self._answered = False
         """Whether a node has answered since the routing table could last be read."""
@@ -81,8 +83,8 @@ class Table:
 
     @property
     def known(self) -> frozenset[int]:
-        """The IDs of those nodes."""
-        return self._good
+        """The IDs of all that have been good. One that was only slow to answer is no newcomer."""
+        return self._known
 
     @property
     def neighbours(self) -> frozenset[int]:
@@ -196,6 +198,8 @@ class Table:
         logs = map(self._runner.dht.getRoutingTablesLog, (socket.AF_INET, socket.AF_INET6))
         routes = _NODE.findall("\n".join(logs))
         self._good = frozenset(int(id, 16) for id, _, _, state in routes if state == "[good]")
+        if not self._good <= self._known:
+            self._known = self._good | self._known if len(self._known) < _REMEMBERED else self._good
         self._answered = False
         doubtful = {(id, host, int(port)) for id, host, port, state in routes if not state}
         for _, host, port in doubtful - self._greeted:
