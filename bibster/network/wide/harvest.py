@@ -1,7 +1,9 @@
 """The values that come in for one key, on OpenDHT's thread, and when to stop waiting for more."""
 
+import asyncio
 import math
 import time
+from collections.abc import Callable
 from typing import Any
 
 MAX_ANSWER = 4_000_000
@@ -12,10 +14,16 @@ _BURST = 40_000
 _LULL_SECONDS = 0.3
 _LULL_AFTER_A_BURST = 1.3
 """What was lost has been sent again by then."""
+_LAST_TRY_SECONDS = 3.5
+_LOOK_SECONDS = 0.1
+
+Judge = Callable[[list[bytes]], bool | None]
+"""Whether these seem to be all the values. False if a whole message of them is missing, None if in doubt."""
 
 
 class Harvest:
-    def __init__(self) -> None:
+    def __init__(self, judge: Judge | None = None) -> None:
+        self._judge = judge
         self._values: dict[bytes, None] = {}
         self._size = 0
         self._heard = math.inf
@@ -29,9 +37,15 @@ class Harvest:
     def has_heard(self) -> bool:
         return self._heard < math.inf
 
-    @property
-    def may_lack_some(self) -> bool:
-        return self._size > _BURST and self.has_heard and not self.has_lulled()
+    async def wait_for_the_lost(self) -> None:
+        """All holders send at once, which can overflow the socket's buffer so that none gets through."""
+        began = time.monotonic()
+        while (waited := time.monotonic() - began) < _LAST_TRY_SECONDS:
+            verdict = self._judge(self.values) if self._judge else None
+            is_quiet = self._size <= _BURST or not self.has_heard or self.has_lulled()
+            if verdict or (verdict is None and is_quiet):
+                return
+            await asyncio.sleep(min(_LOOK_SECONDS, _LAST_TRY_SECONDS - waited))
 
     def outcome(self, finished: bool | None) -> list[bytes] | None:
         """`finished` is None if we stopped waiting. What junk may have crowded out must not pass for all."""

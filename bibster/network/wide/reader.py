@@ -32,6 +32,8 @@ _AT_ONCE = 16
 """More replies at once overflow a socket's buffer."""
 _IN_EVERY_BUCKET = 100
 """So many entries have a token in each."""
+_A_MESSAGE = 16
+"""So many filters do not go missing because their owners have left."""
 _FEW = 4
 """To ask so many costs less than to read another bucket."""
 _CROWDED = ("roster", "hubs")
@@ -96,7 +98,7 @@ class Reader:
         self, kind: type[D], *words: object, fresh: bool = False
     ) -> list[tuple[str, Signed, D]] | None:
         """Of each signer."""
-        get = self._table.get_many if words[0] in _CROWDED else self._table.get
+        get = self._listings if words[0] in _CROWDED else self._table.get
         if (records := await self._read(self.cipher.key(*words), Signed, get, fresh)) is None:
             return None
         found = await asyncio.to_thread(lambda: list(self.genuine(records, kind)))
@@ -164,13 +166,20 @@ class Reader:
             return await get(key)
 
     async def _bucket(self, shard: Shard, key: bytes) -> list[bytes] | None:
-        def seem_all(values: list[bytes]) -> bool:
+        def judge(values: list[bytes]) -> bool | None:
             """Values are lost by the dozen, so a loss would include some of those that we expect."""
             expected = self._expected.get(shard, set())
             members = {each.member for each in self.cipher.opened(key, values, Posting)}
-            return expected <= members and 2 * len(expected) >= len(members)
+            if len(expected - members) >= _A_MESSAGE:
+                return False
+            return (expected <= members and 2 * len(expected) >= len(members) > 0) or None
 
-        return await self._table.get_many(key, seem_all)
+        values = await self._table.get_many(key, judge)
+        return None if values is not None and judge(values) is False else values
+
+    async def _listings(self, key: bytes) -> list[bytes] | None:
+        """Nothing says how many to expect. If none has come, a get tells whether all were lost."""
+        return await self._table.get_many(key) or await self._table.get(key)
 
 
 def _by_member(postings: Sequence[Posting]) -> dict[bytes, list[bytes]]:

@@ -15,7 +15,7 @@ from bibster.model.errors import BibsterError
 from bibster.network.hosts import ip_of, is_ipv6, is_loopback
 from bibster.network.sockets import cause, written
 from bibster.network.wide import availability
-from bibster.network.wide.harvest import Harvest
+from bibster.network.wide.harvest import Harvest, Judge
 from bibster.network.wide.runner import Runner, settle, take_over
 
 LIFETIME = 3600.0
@@ -111,18 +111,15 @@ class Table:
         finished = await self._ask(self._beginning(request, harvest), _GET_SECONDS, harvest.has_lulled)
         return harvest.outcome(finished)
 
-    async def get_many(
-        self, key: bytes, seem_all: Callable[[list[bytes]], bool] = lambda values: False
-    ) -> list[bytes] | None:
+    async def get_many(self, key: bytes, judge: Judge | None = None) -> list[bytes] | None:
         """As `get`, for a key with a value from every member. That would take eight requests for each.
 
         A listener is sent them all at once, but is never told that it has them all. So we also ask for a
         value that is not there, twice: that finds the holders, and then comes back behind what they send.
-        After a burst it waits for what was lost, unless the values `seem_all` there.
         """
         if self._closed or not self._runner.can_listen:
             return await self.get(key)
-        harvest, hash = Harvest(), self._hash(key)
+        harvest, hash = Harvest(judge), self._hash(key)
 
         def probe(done: Callable[..., None]) -> None:
             self._runner.dht.get(hash, bool, done, None, self._opendht.Where().id(1))
@@ -131,10 +128,8 @@ class Table:
             finished = await self._ask(self._beginning(probe, harvest), _GET_SECONDS, harvest.has_lulled)
             if finished:
                 await self._ask(probe, _GET_SECONDS, harvest.has_lulled)
-            for _ in range(round(_GET_SECONDS / _LOOK_SECONDS)):
-                if self._closed or not harvest.may_lack_some or seem_all(harvest.values):
-                    break
-                await asyncio.sleep(_LOOK_SECONDS)
+            if finished is not False:
+                await harvest.wait_for_the_lost()
         return harvest.outcome(finished)
 
     async def put(self, key: bytes, value: bytes) -> bool:

@@ -38,7 +38,7 @@ class Pinboard:
         for key, value in (each for values in filed for each in values):
             self.values[key].append(value)
 
-    async def get(self, key, seem_all=None):
+    async def get(self, key, judge=None):
         return self.values[key]
 
     get_many = get
@@ -114,7 +114,7 @@ def test_a_read_that_fails_or_is_cut_short_is_a_gap(identity_of, group):
     async def look_up():
         return await finder.holders(reader, parse("relational"), (), ROOT, (), {}, finder.BRIEF)
 
-    async def never(key, seem_all):
+    async def never(key, judge):
         asyncio.get_running_loop().call_soon(reader.forget)
         await asyncio.Future()
 
@@ -122,6 +122,18 @@ def test_a_read_that_fails_or_is_cut_short_is_a_gap(identity_of, group):
     reader.forget()
     board.get_many = never
     assert asyncio.run(look_up()) == ([], 0, True, True)
+
+
+def test_a_bucket_that_lacks_many_who_should_be_in_it_was_not_read(identity_of, group):
+    large, words = replace(PRESENT, entries=500), [f"w{number}" for number in range(3000)]
+    listings = [Writer(identity_of(f"m{n}"), group).listing(large, ROOT) for n in range(16)]
+    reader = Reader(Pinboard(*listings, filed(identity_of("ada"), group, *words, listing=large)), group)
+
+    async def run():
+        await reader.listings("roster", ROOT)
+        return await reader.hits(Plan(parse("w1"), reader.cipher), ROOT)
+
+    assert asyncio.run(run()) is None
 
 
 def test_junk_signposts_hide_no_shard(identity_of, group):
