@@ -82,7 +82,8 @@ class Asker:
 
     async def read(self, bucket: int) -> Cost:
         began = time.monotonic()
-        values = await self.table.get_many(self._reader.cipher.key("bucket", ROOT, bucket)) or ()
+        key = self._reader.cipher.key("bucket", ROOT, bucket)
+        values = await self.table.get_many(key, lambda some: len(some) >= len(self._group.ids)) or ()
         return Cost(len(values) == len(self._group.ids), len(values), time.monotonic() - began)
 
     async def counted(self, work: Awaitable[Cost]) -> Cost:

@@ -79,7 +79,7 @@ class Table:
         """The good nodes in the routing table. While requests are under way, as they last were."""
         if len(self._good) < _SMALL:  # A large one is dear to read, and a second makes little difference.
             self._read_routes()
-        return max(len(self._good), self._answered)
+        return len(self._good) or int(self._answered)
 
     @property
     def known(self) -> frozenset[int]:

@@ -67,6 +67,17 @@ def test_a_crowded_key_is_read_by_listening_where_a_listener_can_be_stopped():
     assert (done.returncode, done.stderr) == (0, "")
 
 
+def test_the_count_of_nodes_is_a_number_even_before_they_can_be_listed():
+    """A truth value in its place does not pass the channel to other commands."""
+
+    async def run():
+        async with tables(1) as (ada,):
+            ada._answered, ada._read_routes = True, lambda: None
+            assert repr(ada.nodes) == "1"
+
+    asyncio.run(run())
+
+
 def test_a_node_alone_says_so_rather_than_finding_its_own_values():
     async def run():
         async with tables(1) as (alone,):
